@@ -1,0 +1,133 @@
+"""Errors, warnings, and the places in users' files that they point at."""
+
+import difflib
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+_EXCERPT_WIDTH = 120
+_MOST_SHOWN = 200
+
+
+class ReliabError(Exception):
+    """The root of every error that a model, a file or an argument can cause."""
+
+
+class ModelError(ReliabError):
+    """A model or a formula is at fault. The message lists every fault found, each with its place."""
+
+
+class ImpossibleEvidenceError(ReliabError):
+    """The findings of a query cannot all hold. The message names a smallest set that clashes."""
+
+
+class ResourceLimitError(ReliabError):
+    """An exact answer needs more than the limits allow."""
+
+
+class ReliabWarning(UserWarning):
+    """Something was accepted that deserves a look, such as a row that had to be normalised."""
+
+
+class Source:
+    """A named text: a file, or a formula given as an argument."""
+
+    def __init__(self, name: str, text: str) -> None:
+        self.name = name
+        self.text = text
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
+
+    def __repr__(self) -> str:
+        return f"Source({self.name!r})"
+
+
+class Place(NamedTuple):
+    """`width` characters of a source. Lines and columns count from 1."""
+
+    source: Source
+    line: int
+    column: int
+    width: int = 1
+
+    def __str__(self) -> str:
+        return f"{self.source.name}:{self.line}:{self.column}"
+
+    def through(self, last: "Place") -> "Place":
+        """From here to the end of `last`, or to the end of this line if `last` is on another."""
+        end = last.column + last.width if last.line == self.line else len(self.source.text)
+        return Place(self.source, self.line, self.column, end - self.column)
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """One fault or warning."""
+
+    message: str
+    place: Place | None = None
+    hint: str = ""
+    severity: Literal["error", "warning"] = "error"
+
+    def __str__(self) -> str:
+        message, hint = printable(self.message), printable(self.hint)
+        if self.place is None:
+            return message + (f"; {hint}" if hint else "")
+        excerpt, marker = _excerpt(self.place)
+        return f"{self.place}: {self.severity}: {message}\n   {excerpt}\n   {marker} {hint}".rstrip()
+
+
+def model_error(*faults: Diagnostic) -> ModelError:
+    """One error for all `faults`, in the order of their places."""
+    unique = sorted(dict.fromkeys(faults), key=lambda f: (f.place.source.name, *f.place[1:3]) if f.place else ())
+    parts = [str(fault) for fault in unique[:_MOST_SHOWN]]
+    if len(unique) > _MOST_SHOWN:
+        parts.append(f"... and {len(unique) - _MOST_SHOWN} more")
+    return ModelError("\n".join(parts))
+
+
+def did_you_mean(word: str, known: Iterable[str], otherwise: str = "") -> str:
+    """A hint that names the nearest of the `known` words, or `otherwise` when none is near."""
+    by_folded = {name.casefold(): name for name in known}
+    nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1)
+    return f"did you mean `{by_folded[nearest[0]]}`?" if nearest else otherwise
+
+
+def listing(words: Sequence[str], last: str = "and", most: int = 12) -> str:
+    """`a`, `b` and `c`."""
+    quoted = [f"`{word}`" for word in words[:most]]
+    if len(words) > most:
+        quoted.append(f"{len(words) - most} more")
+    return f"{', '.join(quoted[:-1])} {last} {quoted[-1]}" if len(quoted) > 1 else "".join(quoted)
+
+
+def printable(text: str) -> str:
+    """`text` with nothing in it that a terminal or an XML reader would take for more than text."""
+    if text.isprintable():
+        return text
+    return "".join(
+        " " if c.isspace() else "\ufffd" if unicodedata.category(c) in ("Cc", "Cs") or c in "\ufffe\uffff" else c
+        for c in text
+    )
+
+
+def display_width(text: str) -> int:
+    """Terminal cells that `text` takes: two for a Korean syllable, none for a combining accent."""
+    return sum(0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
+
+
+def _excerpt(place: Place) -> tuple[str, str]:
+    lines = place.source.lines
+    line = lines[place.line - 1].rstrip() if place.line <= len(lines) else ""
+    start = place.column - 1
+    first = min(start, len(line) - len(line.lstrip()))
+    if start - first > _EXCERPT_WIDTH - 20:
+        first = start - 40
+    shown = printable(line[first : first + _EXCERPT_WIDTH])
+    before, marked = shown[: start - first].ljust(start - first), shown[start - first :][: place.width]
+    opening = "..." if line[:first].strip() else ""
+    closing = "..." if len(line) > first + _EXCERPT_WIDTH else ""
+    return opening + shown + closing, " " * display_width(opening + before) + "^" * max(1, display_width(marked))

@@ -1,0 +1,1 @@
+"""Formulas that turn engineering figures into probabilities."""

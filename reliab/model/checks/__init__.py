@@ -1,0 +1,1 @@
+"""The checker: every fault of a draft, found in one pass."""

@@ -1,0 +1,47 @@
+"""Nothing depends on itself."""
+
+from collections.abc import Mapping, Sequence
+
+from reliab.errors import Diagnostic
+from reliab.model.definitions import Definition
+from reliab.model.terms import ParameterName, Reference, walk
+
+_LONGEST_SHOWN = 12
+
+
+def order_by_need(definitions: Mapping[str, Definition]) -> tuple[list[str], list[Diagnostic]]:
+    """The names, each after those it needs (through P(...) too), and a fault for each cycle."""
+    done: dict[str, None] = {}
+    faults = []
+    for first in definitions:
+        if first in done:
+            continue
+        trail, depth = [first], {first: 0}
+        stack = [iter(_needs(definitions[first]))]
+        while stack:
+            for use in stack[-1]:
+                if use.name in depth:
+                    message = f"`{use.name}` depends on itself: {_show(trail, depth[use.name])}"
+                    faults.append(Diagnostic(message, use.place, "this closes the cycle"))
+                elif use.name not in done and use.name in definitions:
+                    depth[use.name] = len(trail)
+                    trail.append(use.name)
+                    stack.append(iter(_needs(definitions[use.name])))
+                    break
+            else:
+                stack.pop()
+                del depth[trail[-1]]
+                done[trail.pop()] = None
+    return list(done), faults
+
+
+def _needs(definition: Definition) -> list[Reference | ParameterName]:
+    terms = walk(*definition.formulas(), *(quantity.expression for quantity in definition.quantities()))
+    return list({term.name: term for term in terms if isinstance(term, (Reference, ParameterName))}.values())
+
+
+def _show(trail: Sequence[str], start: int) -> str:
+    length, half = len(trail) - start, _LONGEST_SHOWN // 2
+    if length <= _LONGEST_SHOWN:
+        return " -> ".join([*trail[start:], trail[start]])
+    return " -> ".join([*trail[start : start + half], f"({length - 2 * half} more)", *trail[-half:], trail[start]])

@@ -1,0 +1,118 @@
+"""Every name is defined, and used as what it is."""
+
+from collections.abc import Collection, Iterator, Mapping
+
+from reliab.errors import Diagnostic, did_you_mean, listing
+from reliab.laws.catalogue import LAWS
+from reliab.model.arithmetic import FUNCTIONS
+from reliab.model.definitions import TWO_STATES, Definition, Parameter
+from reliab.model.spelling import spell, spell_name, spell_state
+from reliab.model.terms import Call, Operation, ParameterName, Reference, Term, walk
+
+_SPELLING_EFFORT = 2_000_000  # name comparisons spent on hints, so that a flood of faults stays quick
+
+
+class Names:
+    """Checks terms against the definitions of a model. `sound` turns false at each fault, reported or not."""
+
+    def __init__(
+        self, definitions: Mapping[str, Definition], unreadable: Collection[str] = (), incomplete: bool = False
+    ) -> None:
+        self.definitions = definitions
+        self.diagnostics: list[Diagnostic] = []
+        self._unreadable = unreadable
+        self._incomplete = incomplete
+        self._effort = _SPELLING_EFFORT
+        self._sound = True
+
+    def check(self, term: Term, any_states: bool = False) -> bool:
+        """Whether `term` is sound. With `any_states` it may be the bare name of a variable with many states."""
+        self._sound = True
+        for part in walk(term):
+            if isinstance(part, Reference):
+                self._check_reference(part, any_states and part is term)
+            elif isinstance(part, ParameterName):
+                self._check_parameter(part)
+            elif isinstance(part, Call):
+                for message, hint in _call_faults(part):
+                    self._fault(message, part, hint)
+            elif isinstance(part, Operation) and part.operator in ("atleast", "k_of_n", "xor"):
+                self._check_repeats(part)
+        return self._sound
+
+    def _fault(self, message: str, term: Term, hint: str) -> None:
+        self._sound = False
+        self.diagnostics.append(Diagnostic(message, term.place, hint))
+
+    def _find(self, term: Reference | ParameterName) -> Definition | None:
+        name = term.name
+        if name in self.definitions:
+            return self.definitions[name]
+        self._sound = False
+        owners = (name[:i] for i, character in enumerate(name + ".") if character == ".")
+        if not self._incomplete and not any(owner in self._unreadable for owner in owners):
+            hint = f"define it, as in `{'event' if isinstance(term, Reference) else 'param'} {spell_name(name)} = 0.01`"
+            self._effort -= len(self.definitions)
+            if self._effort > 0:
+                member = next((known for known in self.definitions if known.endswith("." + name)), None)
+                hint = f"did you mean `{member}`?" if member else did_you_mean(name, self.definitions, hint)
+            self._fault(f"`{name}` is not defined", term, hint)
+        return None
+
+    def _check_reference(self, reference: Reference, any_states: bool) -> None:
+        if (definition := self._find(reference)) is None:
+            return
+        name, states = reference.name, definition.state_names()
+        if not states:
+            hint = "only events, gates, nodes, paths and defenses are true or false"
+            self._fault(f"`{name}` is {definition.noun}, not something that happens", reference, hint)
+        elif reference.state is not None and reference.state not in states:
+            self._fault(f"`{name}` has no state `{reference.state}`", reference, state_hint(reference.state, states))
+        elif reference.state is None and states != TWO_STATES and not any_states:
+            hint = f"name one, as in `{spell_name(name)} is {spell_state(states[-1])}`"
+            self._fault(f"`{name}` has the states {listing(states)}", reference, hint)
+
+    def _check_parameter(self, term: ParameterName) -> None:
+        definition = self._find(term)
+        if definition is not None and not isinstance(definition, Parameter):
+            hint = f"its probability is `P({spell_name(term.name)})`" if definition.state_names() else ""
+            self._fault(f"`{term.name}` is {definition.noun}, not a number", term, hint)
+
+    def _check_repeats(self, operation: Operation) -> None:
+        seen = set()
+        for operand in operation.operands:
+            if isinstance(operand, Reference) and operand in seen:
+                message = f"`{spell(operand)}` is listed twice under `{operation.operator}`"
+                self.diagnostics.append(Diagnostic(message, operand.place, "it counts twice", "warning"))
+            seen.add(operand)
+
+
+def state_hint(state: str, states: tuple[str, ...]) -> str:
+    return did_you_mean(state, states, f"its states are {listing(states)}")
+
+
+def _call_faults(call: Call) -> Iterator[tuple[str, str]]:
+    name = call.function
+    if name in FUNCTIONS:
+        if call.keywords != (None,):
+            yield f"`{name}` takes one number", f"write `{name}(x)`"
+        return
+    if name not in LAWS:
+        known = [*FUNCTIONS, *LAWS]
+        yield f"`{name}` is not a function or a law", did_you_mean(name, known, f"there are {listing(known)}")
+        return
+    law = LAWS[name]
+    expected = list(law.arguments)
+    required = [argument for argument in expected if not (law.timed and argument == "time")]
+    usage = f"write `{name}({', '.join(required)})`"
+    given = [key or (expected[i] if i < len(expected) else "") for i, key in enumerate(call.keywords)]
+    if any(key and not later for key, later in zip(call.keywords, call.keywords[1:], strict=False)):
+        yield "an argument without a name follows one with a name", usage
+    elif "" in given:
+        yield f"`{name}` has too many arguments", usage
+    elif unknown := [key for key in given if key not in expected]:
+        yield f"`{name}` has no argument `{unknown[0]}`", did_you_mean(unknown[0], expected, usage)
+    elif repeated := [key for key in expected if given.count(key) > 1]:
+        yield f"`{repeated[0]}` is given twice", usage
+    elif missing := [key for key in required if key not in given]:
+        yield f"`{name}` needs {listing(missing)}", usage

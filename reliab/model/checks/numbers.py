@@ -1,0 +1,111 @@
+"""Every number that is known before a query is asked lies in its domain and has the right unit."""
+
+from decimal import Decimal
+
+from reliab.errors import Diagnostic
+from reliab.laws.quantities import AMOUNT, ANY, COUNT, TIME, Kind
+from reliab.model.arithmetic import BadValue, measure, row_total, vote_threshold
+from reliab.model.checks.units import Units
+from reliab.model.definitions import Definition, Layer, Parameter, Table
+from reliab.model.specification import Requirement
+from reliab.model.terms import Call, Expression, Number, Operation, Question, Term, walk
+
+
+class _NotYetKnown(Exception):
+    """The value depends on a query's time, on P(...), or on something already reported."""
+
+
+class Numbers:
+    """Checks definitions, which must come in the order of need. Terms in `unsound` have faults in their names."""
+
+    def __init__(self, unsound: set[int]) -> None:
+        self._units = Units()
+        self.diagnostics = self._units.diagnostics
+        self._unsound = unsound
+        self._parameters: dict[str, Decimal] = {}
+
+    def check_definition(self, definition: Definition) -> None:
+        values = [self.check_expression(*quantity) for quantity in definition.quantities()]
+        for formula in definition.formulas():
+            self.check_inside(formula)
+        if isinstance(definition, Parameter) and id(definition.value) not in self._unsound:
+            self._units.parameters[definition.name] = self._units.check(definition.value, ANY)
+            if values[0] is not None:
+                self._parameters[definition.name] = values[0]
+        elif isinstance(definition, Table):
+            self._check_rows(definition, values)
+        elif isinstance(definition, Layer):
+            self._check_layer(definition)
+
+    def check_requirement(self, requirement: Requirement) -> None:
+        sides = [requirement.left, requirement.right]
+        for side in sides:
+            self.check_expression(side, ANY)
+        if requirement.tolerance is not None:
+            self.check_expression(requirement.tolerance, AMOUNT)
+        if not any(id(side) in self._unsound for side in sides):
+            self._units.agree([(side, self._units.check(side, ANY)) for side in sides])
+
+    def check_expression(self, expression: Expression, kind: Kind) -> Decimal | None:
+        if id(expression) in self._unsound:
+            return None
+        if isinstance(expression, Number):
+            return self._measure(expression, kind)
+        self.check_inside(expression)
+        return self._check_alone(expression, kind)
+
+    def check_inside(self, term: Term) -> None:
+        """Check the counts and times in the formulas of `term`."""
+        if id(term) in self._unsound:
+            return
+        for part in walk(term):
+            if isinstance(part, Question) and part.time is not None:
+                self._check_alone(part.time, TIME)
+            elif isinstance(part, Operation) and part.count is not None:
+                try:
+                    if (count := self._check_alone(part.count, COUNT)) is not None:
+                        vote_threshold(part.count, len(part.operands), count)
+                except BadValue as bad:
+                    self.diagnostics.append(bad.diagnostic)
+
+    def _check_alone(self, expression: Expression, kind: Kind) -> Decimal | None:
+        before = len(self.diagnostics)
+        self._units.check(expression, kind)
+        misused = any(found.severity == "error" for found in self.diagnostics[before:])
+        return None if misused else self._measure(expression, kind)
+
+    def _measure(self, expression: Expression, kind: Kind) -> Decimal | None:
+        try:
+            return measure(expression, kind, self)
+        except BadValue as bad:
+            self.diagnostics.append(bad.diagnostic)
+        except _NotYetKnown:
+            pass
+        return None
+
+    def _check_rows(self, table: Table, values: list[Decimal | None]) -> None:
+        remaining = iter(values)
+        for row in table.rows:
+            known = [value for _, value in zip(row.values, remaining, strict=False) if value is not None]
+            if len(known) == len(row.values) == len(table.declared or ()) > 1:
+                try:
+                    self.diagnostics += filter(None, [row_total(row, known)[1]])
+                except BadValue as bad:
+                    self.diagnostics.append(bad.diagnostic)
+
+    def _check_layer(self, layer: Layer) -> None:
+        for word, value in (("stops", layer.stops), ("upgraded", layer.upgraded)):
+            if isinstance(value, Call) and value.function in ("availability", "exponential"):
+                message = f"`{value.function}` gives a probability of failure, and `{word}` takes one of success"
+                self.diagnostics.append(Diagnostic(message, value.place, f"write `1 - {value.function}(...)`"))
+
+    def parameter(self, name: str) -> Decimal:
+        if name not in self._parameters:
+            raise _NotYetKnown
+        return self._parameters[name]
+
+    def probability(self, question: Question) -> Decimal:
+        raise _NotYetKnown
+
+    def now(self, asker: Call) -> Decimal:
+        raise _NotYetKnown

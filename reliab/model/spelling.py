@@ -1,0 +1,109 @@
+"""Terms written out as `.rel` text, for messages, headings and files."""
+
+import re
+from decimal import Decimal
+
+from reliab.model.specification import Requirement
+from reliab.model.terms import (
+    Arithmetic,
+    Call,
+    Measure,
+    Negative,
+    Number,
+    Operation,
+    ParameterName,
+    Question,
+    Reference,
+    Term,
+    Truth,
+)
+
+RESERVED = frozenset({"not", "true", "false", "else"})
+_PLAIN_NAME = re.compile(r"[^\W\d]\w*(\.\w+)*")
+_BINDING = {"xor": 1, "or": 1, "and": 2, "not": 3, "+": 1, "-": 1, "*": 2, "/": 2, "per": 2, "^": 4}
+_SIGN, _UNIT, _ATOM = 3, 5, 6
+
+
+def spell_name(name: str) -> str:
+    return name if _PLAIN_NAME.fullmatch(name) and name not in RESERVED else f"`{name}`"
+
+
+def spell_state(state: str) -> str:
+    return state if state in ("true", "false") or (state.isascii() and state.isdigit()) else spell_name(state)
+
+
+def spell_number(value: Decimal) -> str:
+    return f"{value:f}" if value.is_zero() or -4 <= value.adjusted() < 9 else f"{value:e}".replace("e+", "e")
+
+
+def spell(term: Term) -> str:
+    match term:
+        case Reference(state=None) | ParameterName():
+            return spell_name(term.name)
+        case Reference(state=str(state)):
+            return f"{spell_name(term.name)} is {spell_state(state)}"
+        case Truth():
+            return "true" if term.value else "false"
+        case Operation():
+            return _spell_operation(term)
+        case Number():
+            return spell_number(term.value)
+        case Measure():
+            amount = _inside(term.amount, _UNIT)
+            plural = "" if term.unit == "FIT" or amount == "1" else "s"
+            return f"{amount}%" if term.unit == "%" else f"{amount} {term.unit}{plural}"
+        case Negative():
+            return "-" + _inside(term.operand, _SIGN)
+        case Arithmetic():
+            return _spell_arithmetic(term)
+        case Call():
+            pairs = zip(term.keywords, term.arguments, strict=True)
+            return f"{term.function}({', '.join(f'{key} = {spell(a)}' if key else spell(a) for key, a in pairs)})"
+    assert isinstance(term, Question)
+    return f"P({spell_question(term)})"
+
+
+def spell_question(question: Question) -> str:
+    clauses = (("", question.target), (" given ", question.given), (" at ", question.time))
+    return "".join(word + spell(term) for word, term in clauses if term is not None)
+
+
+def spell_requirement(requirement: Requirement) -> str:
+    within = "" if requirement.tolerance is None else f" within {spell(requirement.tolerance)}"
+    return f"{spell(requirement.left)} {requirement.relation} {spell(requirement.right)}{within}"
+
+
+def _spell_operation(operation: Operation) -> str:
+    if operation.operator == "not":
+        return "not " + _inside(operation.operands[0], _BINDING["and"])
+    if operation.operator in _BINDING:
+        return f" {operation.operator} ".join(_inside(operand, _BINDING["and"]) for operand in operation.operands)
+    arguments = operation.operands if operation.count is None else (operation.count, *operation.operands)
+    return f"{operation.operator}({', '.join(map(spell, arguments))})"
+
+
+def _spell_arithmetic(term: Arithmetic) -> str:
+    binding = _BINDING[term.operators[0]]
+    words = [_inside(term.operands[0], binding)]
+    for operator, operand in zip(term.operators, term.operands[1:], strict=True):
+        text = _inside(operand, binding)
+        words += [operator, text.removeprefix("1 ") if operator == "per" else text]
+    return " ".join(words)
+
+
+def _inside(term: Term, outer: int) -> str:
+    """`term` as an operand, in brackets unless it binds tighter than `outer`."""
+    match term:
+        case Operation():
+            binding = _BINDING.get(term.operator, _ATOM)
+        case Arithmetic():
+            binding = _BINDING[term.operators[0]]
+        case Negative():
+            binding = _SIGN
+        case Number() if term.value.is_signed():
+            binding = _SIGN
+        case Measure():
+            binding = _UNIT
+        case _:
+            binding = _ATOM
+    return spell(term) if binding > outer else f"({spell(term)})"

@@ -1,0 +1,144 @@
+"""Formulas, which are true or false, and expressions, which are numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Literal, TypeAlias
+
+from reliab.errors import Place
+
+# Readers refuse deeper nesting inside one statement, so code may recurse over a term. Chains of names have no limit.
+DEEPEST_NESTING = 100
+
+Operator: TypeAlias = Literal["and", "or", "not", "xor", "atleast", "series", "parallel", "k_of_n"]
+BLOCK_OPERATORS = ("series", "parallel", "k_of_n")
+
+
+@dataclass(frozen=True, slots=True)
+class Located:
+    place: Place | None = field(default=None, compare=False, repr=False, kw_only=True)
+
+
+@dataclass(frozen=True, slots=True)
+class Reference(Located):
+    """A variable is true, or with `state`, is in that state."""
+
+    name: str
+    state: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Truth(Located):
+    value: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Operation(Located):
+    operator: Operator
+    operands: tuple[Formula, ...]
+    count: Expression | None = None  # the k of atleast and k_of_n
+
+
+@dataclass(frozen=True, slots=True)
+class Number(Located):
+    value: Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class ParameterName(Located):
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Measure(Located):
+    """`amount` with a unit: a key of HOURS_IN, "FIT" or "%"."""
+
+    amount: Expression
+    unit: str
+
+
+@dataclass(frozen=True, slots=True)
+class Negative(Located):
+    operand: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Arithmetic(Located):
+    """Operands of one precedence, worked from left to right: + and -, or *, / and per, or one ^."""
+
+    operands: tuple[Expression, ...]
+    operators: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Call(Located):
+    """A function or a law. Each argument has a keyword or None."""
+
+    function: str
+    arguments: tuple[Expression, ...]
+    keywords: tuple[str | None, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Question(Located):
+    """`target given ... at ...`: a query, or the inside of P(...)."""
+
+    target: Formula
+    given: Formula | None = None
+    time: Expression | None = None
+
+
+Formula: TypeAlias = Reference | Truth | Operation
+Expression: TypeAlias = Number | ParameterName | Measure | Negative | Arithmetic | Call | Question
+Term: TypeAlias = Formula | Expression
+
+
+def parts(term: Term) -> tuple[Term, ...]:
+    """The terms directly inside `term`."""
+    match term:
+        case Reference() | Number():
+            return ()
+        case Operation(count=None) | Arithmetic():
+            return term.operands
+        case Operation(count=count) if count is not None:
+            return (count, *term.operands)
+        case Measure():
+            return (term.amount,)
+        case Negative():
+            return (term.operand,)
+        case Call():
+            return term.arguments
+        case Question():
+            return tuple(part for part in (term.target, term.given, term.time) if part is not None)
+    return ()
+
+
+def walk(*terms: Term) -> Iterator[Term]:
+    """`terms` and everything inside them, in reading order."""
+    stack = list(reversed(terms))
+    while stack:
+        term = stack.pop()
+        yield term
+        stack.extend(reversed(parts(term)))
+
+
+def references(*formulas: Formula) -> Iterator[Reference]:
+    """The variables that `formulas` depend on, in reading order."""
+    stack = list(reversed(formulas))
+    while stack:
+        formula = stack.pop()
+        if isinstance(formula, Reference):
+            yield formula
+        elif isinstance(formula, Operation):
+            stack.extend(reversed(formula.operands))
+
+
+def too_deep(term: Term) -> bool:
+    level = [term]
+    for _ in range(DEEPEST_NESTING):
+        level = [part for outer in level for part in parts(outer)]
+        if not level:
+            return False
+    return True
