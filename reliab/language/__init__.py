@@ -1,0 +1,1 @@
+"""The `.rel` language: text to located statements."""

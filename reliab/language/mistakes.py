@@ -1,0 +1,111 @@
+"""A parser's failure, put as what the user probably meant."""
+
+import unicodedata
+from typing import NamedTuple
+
+from lark import Token, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+
+from reliab.errors import Diagnostic, Place, Source, did_you_mean, listing
+
+STATEMENTS = ("param", "mission", "event", "house", "gate", "node", "path", "defense", "include", "query", "assert")
+
+_EXAMPLES = {
+    "param": "param rate = 2e-5 per hour",
+    "mission": "mission 30 days",
+    "event": 'event pump = 0.02 "Pump fails"',
+    "house": "house maintenance = true",
+    "gate": "gate top = a or (b and c)",
+    "node": "node alarm given fire { true: 0.95; false: 0.01 }",
+    "path": "path line = series(a, parallel(b, c))",
+    "defense": "defense plant { layer trip: stops = 0.9 }",
+    "layer": "layer trip: stops = 0.9, disabled_by = blackout",
+    "include": 'include "other.rel"',
+    "query": "query top given alarm at 30 days",
+    "assert": "assert P(top) < 1e-4",
+}
+_CHARACTERS = {
+    "&": "write `and`",
+    "|": "write `or`",
+    "!": "write `not`",
+    "~": "write `not`",
+    '"': 'a label needs its closing " on the same line',
+    "`": "a name in backticks needs its closing one on the same line",
+    "\N{MINUS SIGN}": "write -",
+    "\N{MULTIPLICATION SIGN}": "write *",
+    **dict.fromkeys("'‘’“”", 'labels go in straight double quotes: "..."'),
+}
+_UNITS = ("minutes", "hours", "days", "years", "FIT")
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_CONNECTIVES = ("and", "or", "xor")
+
+
+class Trail(NamedTuple):
+    """What the parser had taken when it failed."""
+
+    line: list[Token]  # the tokens since the statement or row began
+    opened: list[Token]  # brackets not yet closed
+
+
+def explain(error: UnexpectedInput, source: Source, trail: Trail) -> Diagnostic:
+    def at(token: Token) -> Place:
+        return Place(source, token.line or 1, token.column or 1, len(token))
+
+    if isinstance(error, UnexpectedCharacters):
+        character = error.char
+        shown = f"`{character}`" if character.isprintable() else f"U+{ord(character):04X}"
+        described = "" if character.isascii() else f" ({unicodedata.name(character, 'unnamed').lower()})"
+        hint = "write numbers as 0.05 or 5e-2" if character in "0123456789." else "a name with it goes in backticks"
+        place = Place(source, error.line, error.column)
+        return Diagnostic(f"unexpected {shown}{described}", place, _CHARACTERS.get(character, hint))
+    assert isinstance(error, UnexpectedToken)
+    token, line = error.token, trail.line
+    if trail.opened and (token.type == "$END" or (token in STATEMENTS and token.column == 1)):
+        bracket = trail.opened[-1]
+        return Diagnostic(f"this `{bracket}` is never closed", at(bracket), f"add `{_CLOSING[bracket]}`")
+    if token.type in ("$END", "_NL"):
+        if not line:
+            return Diagnostic("nothing is written here", Place(source, 1, 1))
+        hint = "to go on in the next line, use brackets" if line[-1] in _CONNECTIVES else _usage(trail)
+        return Diagnostic(f"something is missing after `{line[-1]}`", at(line[-1]), hint)
+    if not line and "PARAM" in error.expected:
+        known = f"a statement starts with {listing(STATEMENTS, 'or')}"
+        hint = "to go on from the line before, use brackets" if token in _CONNECTIVES else known
+        return Diagnostic(f"`{token}` does not start a statement", at(token), did_you_mean(token, STATEMENTS, hint))
+    if token in _CONNECTIVES and ("xor" in line) != (token == "xor") and line and line[-1] not in _CONNECTIVES:
+        return Diagnostic("`xor` is mixed with `and` or `or`", at(token), "add brackets to say which comes first")
+    return Diagnostic(f"unexpected `{token}`", at(token), _hint(token, trail, error.expected))
+
+
+def _hint(token: Token, trail: Trail, expected: set[str]) -> str:
+    line = trail.line
+    previous = line[-1] if line else Token("", "")
+    in_formula = bool({"AND", "VOTE"} & expected)
+    if token.lower() in (*_CONNECTIVES, "true", "false", "given") and not token.islower():
+        return f"write `{token.lower()}`"
+    if previous.type == "NAME" and previous.lower() == "not":
+        return "write `not`"
+    if token == "-" and previous.type == "NAME" and previous.end_pos == token.start_pos:
+        return "a name with `-` in it goes in backticks"
+    if in_formula and token in ("*", "+"):
+        return f"write `{'and' if token == '*' else 'or'}`"
+    if in_formula and token == "=":
+        return "test a state with `is`, as in `pump is failed`"
+    if in_formula and token == "(" and previous.type == "NAME":
+        return did_you_mean(
+            previous, ("atleast", "series", "parallel", "k_of_n"), "`and`, `or` and `xor` stand between"
+        )
+    if token == "," and previous.type == "NUMBER" and not trail.opened:
+        return "the decimal mark is a point"
+    if token == ":" and ":" in line and "layer" not in line:
+        return "start each row on a new line, or put `;` between rows"
+    if previous == "per" or (token.type == "NAME" and previous.type == "NUMBER" and "DAYS" in expected):
+        return did_you_mean(token, (*_UNITS, "per", "within"), f"the units are {listing(_UNITS)}")
+    if "LAYER" in expected and not line:
+        return f"write it like `{_EXAMPLES['layer']}`"
+    return _usage(trail)
+
+
+def _usage(trail: Trail) -> str:
+    if trail.line and trail.line[0] in _EXAMPLES:
+        return f"write it like `{_EXAMPLES[trail.line[0]]}`"
+    return "write a row like `true, *: 0.9`" if "{" in trail.opened else ""

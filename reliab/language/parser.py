@@ -1,0 +1,171 @@
+"""Text to statements, going on past syntax errors so that all of them are found."""
+
+import re
+import threading
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple, cast
+
+from lark import Lark, TextSlice, Token, UnexpectedInput
+from lark.lark import PostLex
+
+from reliab.errors import Diagnostic, Source, model_error
+from reliab.files import as_source
+from reliab.language.builder import Builder, Include, Mission, Statement, name_of
+from reliab.language.mistakes import STATEMENTS, Trail, explain
+from reliab.model.definitions import Definition
+from reliab.model.specification import Query
+from reliab.model.terms import DEEPEST_NESTING, Expression, Formula, Term, too_deep
+
+_NAME = r"`[^`\n]+`|[^\s=\[{\"#(),:]+"
+_DEFINED = re.compile(rf"(?:^|;)[ \t]*[^\W\d]+[ \t]+({_NAME})", re.MULTILINE)
+_BRACKETS = re.compile(r"""#.*|"(?:[^"\\\n]|\\.)*"|`[^`\n]+`|([\[({])|([\])}])""")
+_SURELY_A_START = re.compile(
+    rf"\s*(?:{'|'.join(STATEMENTS)})\s+(?:{_NAME})\s*(?:[=\[{{\"]|given\b)|(?:query|assert|mission|include)\s+[^\s,:]"
+)
+_CONTINUES = frozenset({",", ":", "=", "+", "-", "*", "/", "^", "**", "and", "or", "xor", "not"})
+_MOST_FAULTS = 200
+
+
+class Parsed(NamedTuple):
+    statements: list[Statement]
+    diagnostics: list[Diagnostic]
+    unreadable: set[str]  # names that a statement with a syntax error seems to define
+
+
+class _LineEnds(PostLex):
+    """Drops the line ends that do not end a statement or a row."""
+
+    always_accept = ("NAME", "_NL")  # with NAME always lexed whole, `order` is never read as `or der`
+
+    def __init__(self) -> None:
+        self.trail = Trail([], [])
+
+    def process(self, stream: Iterator[Token]) -> Iterator[Token]:
+        seen, opened = self.trail = Trail([], [])
+        for token in stream:
+            if token.type == "_NL":
+                if opened and (opened[-1] != "{" or (seen and seen[-1] in _CONTINUES and seen[-1].type != "NAME")):
+                    continue
+                yield token
+                seen.clear()
+                continue
+            yield token
+            seen.append(token)
+            if token in ("(", "[", "{"):
+                opened.append(token)
+            elif token in (")", "]", "}"):
+                opened.pop()
+
+
+class _Parser:
+    def __init__(self) -> None:
+        self._builder = Builder()
+        self._line_ends = _LineEnds()
+        self._lock = threading.Lock()
+        self._lark = Lark(
+            _grammar(),
+            parser="lalr",
+            start=["start", "formula_alone", "expression_alone"],
+            postlex=self._line_ends,
+            transformer=cast(Any, self._builder),
+        )
+
+    def run(self, source: Source, rule: str, start: int = 0, end: int | None = None) -> tuple[Any, list[Diagnostic]]:
+        """What `rule` makes of a stretch of `source`, or None after a syntax error; and the faults."""
+        with self._lock:
+            self._builder.source, self._builder.diagnostics = source, []
+            try:
+                return self._lark.parse(TextSlice(source.text, start, end), start=rule), self._builder.diagnostics
+            except UnexpectedInput as error:
+                return None, [explain(error, source, self._line_ends.trail)]
+
+
+@cache
+def _parser() -> _Parser:
+    return _Parser()
+
+
+def _grammar() -> str:
+    """The build copies the grammar beside this file; in a checkout it is in dsl/."""
+    packaged = Path(__file__).with_name("rel.lark")
+    return (packaged if packaged.exists() else packaged.parents[2] / "dsl" / "rel.lark").read_text(encoding="utf-8")
+
+
+def parse(source: Source) -> Parsed:
+    statements, diagnostics = _parser().run(source, "start")
+    parsed = Parsed([], diagnostics, set()) if statements is not None else Parsed([], [], set())
+    for statement in statements if statements is not None else _recover(source, parsed):
+        deep = [term for term in _terms(statement) if too_deep(term)]
+        parsed.diagnostics.extend(map(_nesting_fault, deep))
+        if not deep:
+            parsed.statements.append(statement)
+        elif isinstance(statement, Definition):
+            parsed.unreadable.add(statement.name)
+    if statements is None and not parsed.diagnostics:
+        parsed.diagnostics.extend(diagnostics)
+    return parsed
+
+
+def parse_formula(origin: str, text: str) -> Formula:
+    return cast(Formula, _parse_alone(origin, text, "formula_alone"))
+
+
+def parse_expression(origin: str, text: str) -> Expression:
+    return cast(Expression, _parse_alone(origin, text, "expression_alone"))
+
+
+def _parse_alone(origin: str, text: str, rule: str) -> Any:
+    term, diagnostics = _parser().run(as_source(origin, " ".join(text.splitlines())), rule)
+    if diagnostics or too_deep(term):
+        raise model_error(*diagnostics or [_nesting_fault(term)])
+    return term
+
+
+def _recover(source: Source, parsed: Parsed) -> Iterator[Statement]:
+    """Parse statement by statement. Stretches that are sound are parsed together, by halving."""
+    starts = [*_statement_starts(source), len(source.text)]
+    stack = [(0, len(starts) - 1)]
+    while stack:
+        first, last = stack.pop()
+        statements, diagnostics = _parser().run(source, "start", starts[first], starts[last])
+        if statements is not None:
+            parsed.diagnostics.extend(diagnostics)
+            yield from statements
+        elif last - first == 1 or len(parsed.diagnostics) > _MOST_FAULTS:
+            parsed.diagnostics.extend(diagnostics)
+            parsed.unreadable.update(map(name_of, _DEFINED.findall(source.text[starts[first] : starts[last]])))
+        else:
+            middle = (first + last) // 2
+            stack += [(middle, last), (first, middle)]
+
+
+def _statement_starts(source: Source) -> Iterator[int]:
+    """Offsets of lines outside brackets, and of those that look like a statement although a bracket is open."""
+    offset = depth = 0
+    continued = False  # a line that wrongly runs on is one fault, not two
+    for line in source.lines:
+        if offset == 0 or _SURELY_A_START.match(line) or (depth <= 0 and not continued):
+            depth = 0
+            yield offset
+        depth += sum(bool(opening) - bool(closing) for opening, closing in _BRACKETS.findall(line))
+        continued = not _CONTINUES.isdisjoint(line.partition("#")[0].split()[-1:])
+        offset += len(line) + 1
+
+
+def _terms(statement: Statement) -> list[Term]:
+    match statement:
+        case Definition():
+            return [*statement.formulas(), *(quantity.expression for quantity in statement.quantities())]
+        case Mission():
+            return [statement.time]
+        case Query():
+            return [statement.question]
+        case Include():
+            return []
+    return list(statement.expressions())
+
+
+def _nesting_fault(term: Term) -> Diagnostic:
+    return Diagnostic(f"this is nested more than {DEEPEST_NESTING} deep", term.place, "give its inner parts names")
