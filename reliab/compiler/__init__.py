@@ -1,0 +1,1 @@
+"""From a model and a query to one simplified graph, split into independent modules."""

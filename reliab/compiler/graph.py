@@ -1,0 +1,55 @@
+"""The small graph that every construct is lowered to.
+
+Nodes are numbered so that inputs come first. An edge is a *literal*: twice a node's number, plus one if it is negated.
+Only a two-state node can be negated; its state 0 is false and its state 1 true. OR is a negated AND of negated inputs.
+
+A graph holds structure alone. The probabilities of its tables stand beside it, in numbered slots, each an array with
+one axis for each input, one for the node's own states and a last one for a batch of cases.
+"""
+
+from collections.abc import Iterable, Sequence
+from enum import IntEnum
+from typing import NamedTuple, TypeAlias
+
+TRUE, FALSE = 0, 1
+
+
+class Op(IntEnum):
+    CONSTANT = 0  # node 0, always true
+    TABLE = 1  # `argument` is its slot. A basic event is a table without inputs
+    AND = 2
+    AT_LEAST = 3  # `argument` is how many
+    XOR = 4  # an odd number of inputs are true
+    IS = 5  # its input is in the state `argument`
+
+
+class Node(NamedTuple):
+    op: Op
+    inputs: tuple[int, ...] = ()
+    argument: int = 0
+    size: int = 2  # how many states
+    support: bytes = b""  # for a table with zeros in it: a byte for each entry, 1 where it can be positive
+
+
+Graph: TypeAlias = Sequence[Node]
+CONSTANT = Node(Op.CONSTANT)
+
+
+class Problem(NamedTuple):
+    """The distribution of each of `targets`, given that all of `evidence` is true. Both are literals."""
+
+    graph: Graph
+    targets: tuple[int, ...]
+    evidence: tuple[int, ...]
+
+
+def reachable(graph: Graph, nodes: Iterable[int]) -> list[int]:
+    """`nodes` and all under them, inputs first."""
+    seen = set(nodes)
+    stack = list(seen)
+    while stack:
+        for literal in graph[stack.pop()].inputs:
+            if literal >> 1 not in seen:
+                seen.add(literal >> 1)
+                stack.append(literal >> 1)
+    return sorted(seen)

@@ -1,0 +1,1 @@
+"""From modules to numbers, and the choice among the ways to get them."""

@@ -1,0 +1,79 @@
+"""Variable orders worth trying. None wins everywhere; each is a depth-first walk that ranks inputs differently."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple, TypeAlias
+
+from reliab.compiler.graph import Op
+from reliab.compiler.modules import Module
+
+_MOST_FOR_SUPPORTS = 6000  # nodes; a set of variables for each takes memory in proportion to the square
+_MOST_RERANKED = 64  # inputs of one gate; ranking them again after each takes time in proportion to the square
+
+_Rank: TypeAlias = Callable[[int, int], tuple[float, ...]]  # from a node and the set of nodes placed; least first
+
+
+class Order(NamedTuple):
+    tables: list[int]  # whose chances come in this order, from the top of the diagram
+    gates: list[int]  # every node, in the order of building
+
+
+def candidates(module: Module) -> list[Callable[[], Order]]:
+    """The most often useful first. Each order is worked out only when it is called for."""
+    graph = module.graph
+    depth, uses, support, weight = [0] * len(graph), [0] * len(graph), [0] * len(graph), [0.0] * len(graph)
+    small = len(graph) <= _MOST_FOR_SUPPORTS
+    for number, node in enumerate(graph):
+        support[number] = 1 << number if small and node.op == Op.TABLE else 0
+        for literal in node.inputs:
+            depth[number] = max(depth[number], depth[literal >> 1] + 1)
+            support[number] |= support[literal >> 1]
+            uses[literal >> 1] += 1
+    for number in reversed(range(len(graph))):
+        for literal in graph[number].inputs:
+            weight[literal >> 1] += (weight[number] or 1) / len(graph[number].inputs)
+    size = [bits.bit_count() or 1 for bits in support] if small else [level + 1 for level in depth]
+
+    def familiar_and_small(n: int, placed: int) -> tuple[float, ...]:
+        return -(support[n] & placed).bit_count() / size[n], size[n], -uses[n]
+
+    def familiar_and_large(n: int, placed: int) -> tuple[float, ...]:
+        return -(support[n] & placed).bit_count() / size[n], -size[n], -uses[n]
+
+    walks = [
+        partial(_walk, module, familiar_and_small, rerank=small),
+        partial(_walk, module, lambda n, _: (-depth[n], -uses[n])),
+        partial(_walk, module, lambda n, _: (-weight[n],)),
+        partial(_walk, module, familiar_and_large, rerank=small),
+        partial(_walk, module, lambda n, _: (-uses[n], size[n])),
+    ]
+    if any(node.op == Op.TABLE and node.inputs for node in graph):
+        # A long chain of small tables is built in linear time only with each table above its parents.
+        walks.insert(2, partial(_walk, module, lambda n, _: (-depth[n],), upside_down=True))
+    return list(walks)
+
+
+def _walk(module: Module, rank: _Rank, rerank: bool = False, upside_down: bool = False) -> Order:
+    graph, seen, placed = module.graph, {0}, 0
+    finished = []
+
+    def ranked(literals: tuple[int, ...]) -> Iterator[int]:
+        waiting = [literal >> 1 for literal in literals]
+        if not rerank or len(waiting) > _MOST_RERANKED:
+            yield from sorted(waiting, key=lambda n: rank(n, placed))
+        while waiting := [n for n in waiting if n not in seen]:
+            yield min(waiting, key=lambda n: rank(n, placed))
+
+    stack = [(0, ranked((*module.evidence, *(2 * output for output in module.outputs))))]
+    while stack:
+        for number in stack[-1][1]:
+            if number not in seen:
+                seen.add(number)
+                stack.append((number, ranked(graph[number].inputs)))
+                break
+        else:
+            finished.append(stack.pop()[0])
+            placed |= 1 << finished[-1] if rerank else 0
+    finished.pop()
+    tables = [number for number in finished if graph[number].op == Op.TABLE]
+    return Order(tables[::-1] if upside_down else tables, finished)
