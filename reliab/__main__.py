@@ -1,0 +1,3 @@
+from reliab.cli.main import main
+
+main()
