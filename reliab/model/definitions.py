@@ -161,7 +161,7 @@ class Defense(Definition):
     layers: tuple[Reference, ...]
 
     noun = "a defense"
-    sides = ("holds", "is breached")
+    sides = ("holds", "breached")
 
     def formulas(self) -> tuple[Formula, ...]:
         return self.layers

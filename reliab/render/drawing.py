@@ -1,0 +1,161 @@
+"""A whole picture: what to show, its probabilities, its panels and its file."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path as FilePath
+
+from reliab.analyses.queries import describe
+from reliab.compiler.lowering import Finding
+from reliab.compiler.values import Values
+from reliab.engines.inference import Inference
+from reliab.errors import ReliabError, ReliabWarning, ResourceLimitError, listing
+from reliab.files import write_whole
+from reliab.model.definitions import Defense, Gate, Path
+from reliab.model.specification import Specification
+from reliab.model.spelling import spell
+from reliab.model.terms import BLOCK_OPERATORS, Formula, Operation, Reference
+from reliab.render import backend, text
+from reliab.render.canvas import Page, Panel, compose
+from reliab.render.defense_panel import defense_panel, figures
+from reliab.render.logic import Item, logic_items
+from reliab.render.logic_panel import logic_panel
+from reliab.render.outline import Outline, outline
+from reliab.render.path_panel import blocks, path_panel
+from reliab.render.scene import Scene
+from reliab.render.text import MUTED, Line
+
+_FORMATS = {".svg": "svg", ".png": "png", ".pdf": "pdf", ".dot": "dot", ".gv": "dot"}
+_DPI, _MOST_PIXELS, _LONGEST_SIDE = 144, 6e7, 30_000
+_PREVIEW_MEMORY = 10**8
+
+
+def draw(
+    path: FilePath,
+    inference: Inference | None,
+    values: Values,
+    target: Formula | None,
+    findings: Sequence[Finding],
+    depth: int | None,
+) -> None:
+    """Without an `inference` the picture has no probabilities."""
+    output_format = _FORMATS.get(path.suffix.lower())
+    if output_format is None:
+        raise ReliabError(f"cannot draw to {path}: the name must end in {listing(list(_FORMATS), 'or')}")
+    if depth is not None and (not isinstance(depth, int) or depth < 0):
+        raise ReliabError(f"the depth must be a whole number, 0 or more, not {depth!r}")
+    page, shown = _page(inference, values, target, findings, depth)
+    if shown.narrowed or (depth is None and shown.cut_at is not None):
+        message = (
+            "the model is too large to draw whole, and the picture says what it leaves out; choose a target or a depth"
+        )
+        warnings.warn(message, ReliabWarning, stacklevel=3)
+    if output_format in ("png", "pdf") and (missing := backend.unprintable(page.source)):
+        message = f"no font here has {listing(missing)}; install one, such as Noto Sans CJK, or draw to SVG"
+        warnings.warn(message, ReliabWarning, stacklevel=3)
+    write_whole(path, _encode(page, output_format))
+
+
+def preview(specification: Specification) -> str:
+    """SVG for a notebook, with probabilities if they come cheaply."""
+    inference = Inference("auto", _PREVIEW_MEMORY)
+    values = inference.values(specification, None)
+    try:
+        page, _ = _page(inference, values, None, (), None)
+    except ReliabError:
+        page, _ = _page(None, values, None, (), None)
+    return _encode(page, "svg").decode()
+
+
+def _encode(page: Page, output_format: str) -> bytes:
+    source = page.source
+    if output_format == "png":
+        width, height = (side / 72 + 1 for side in page.size)
+        dpi = min(_DPI, _LONGEST_SIDE / max(width, height), (_MOST_PIXELS / (width * height)) ** 0.5)
+        source = source.replace("{", f"{{ dpi={dpi:.1f}", 1)
+    return source.encode() if output_format == "dot" else backend.render(source, "nop2", output_format)
+
+
+def _page(
+    inference: Inference | None, values: Values, target: Formula | None, findings: Sequence[Finding], depth: int | None
+) -> tuple[Page, Outline]:
+    specification = values.specification
+    definitions = dict(specification.definitions)
+    stands_for: dict[str, Formula] = {}
+    if target is None:
+        used = {name for inputs in specification.inputs.values() for name in inputs}
+        roots = sorted((n for n in specification.inputs if n not in used), key=lambda n: not specification.inputs[n])
+    elif isinstance(target, Reference) and target.state is None:
+        roots = [target.name]
+    else:
+        roots = [spell(target)]
+        while roots[0] in definitions:
+            roots[0] = f"({roots[0]})"
+        is_path = isinstance(target, Operation) and target.operator in BLOCK_OPERATORS
+        definitions[roots[0]] = (Path if is_path else Gate)(roots[0], target)
+        stands_for[roots[0]] = target
+    shown = outline(definitions, roots, depth)
+    distributions = {} if inference is None else _solve(inference, values, shown, stands_for, findings)
+    scene = Scene(shown, values, distributions, _marks(findings))
+
+    items = logic_items(scene)
+    panels = [logic_panel(scene, items)] if items else []
+    for name in shown.shown:
+        definition = definitions[name]
+        if name in shown.opened or name in shown.roots:
+            panels += [path_panel(scene, definition)] if isinstance(definition, Path) else []
+            panels += [defense_panel(scene, definition)] if isinstance(definition, Defense) else []
+    notes = _notes(scene, items, findings, len(roots)) if panels else ["The model has no events."]
+    caption = Panel()
+    if notes:
+        room = max([360, *(panel.bounds()[2] - panel.bounds()[0] for panel in panels)])
+        caption.write([part for note in notes for part in text.wrap(Line(note, 9, MUTED), room)], (0, 0), "left")
+    return compose([panels, [caption] * bool(notes)]), shown
+
+
+def _solve(
+    inference: Inference, values: Values, shown: Outline, stands_for: dict[str, Formula], findings: Sequence[Finding]
+) -> dict[Formula, list[float]]:
+    wanted: dict[Formula, Formula] = {Reference(name): stands_for.get(name, Reference(name)) for name in shown.shown}
+    for name in shown.shown:
+        definition = shown.definitions[name]
+        if isinstance(definition, Path | Defense) and (name in shown.opened or name in shown.roots):
+            extra = blocks(shown, definition.structure) if isinstance(definition, Path) else figures(shown, definition)
+            wanted.update((formula, formula) for formula in extra)
+    try:
+        answer = inference.answer(values, list(wanted.values()), findings)
+    except ResourceLimitError as error:
+        raise ResourceLimitError(f"{error}; it can still be drawn without probabilities") from None
+    return dict(zip(wanted, answer.distributions, strict=True))
+
+
+def _marks(findings: Sequence[Finding]) -> dict[str, str]:
+    marks: dict[str, list[str]] = {}
+    for finding in findings:
+        formula, negated = finding.formula, False
+        while isinstance(formula, Operation) and formula.operator == "not":
+            formula, negated = formula.operands[0], not negated
+        if isinstance(formula, Reference):
+            state = ("not " * negated + formula.state) if formula.state else str(not negated).lower()
+            marks.setdefault(formula.name, []).append("soft evidence" if finding.weights else f"observed: {state}")
+    return {name: ", ".join(dict.fromkeys(found)) for name, found in marks.items()}
+
+
+def _notes(scene: Scene, items: Sequence[Item], findings: Sequence[Finding], roots: int) -> list[str]:
+    shown, time = scene.outline, scene.values.time
+    notes = []
+    if scene.distributions:
+        when = "" if time is None else f" at {float(time):.9g} h"
+        notes.append(f"Exact probabilities{when}{f', given {describe(findings)}' if findings else ''}, to 4 digits.")
+    symbols = {item.symbol for item in items}
+    if "repeated" in symbols:
+        notes.append("A dark circle is an event that is drawn more than once and counted once.")
+    if "transfer" in symbols:
+        notes.append(
+            "A white triangle is developed elsewhere"
+            + (", or below the depth drawn." if shown.cut_at is not None else ".")
+        )
+    if shown.cut_at is not None:
+        notes.append(f"Drawn to depth {shown.cut_at}; the model goes deeper.")
+    if roots > shown.widest + 1:
+        notes.append(f"Only {shown.widest} of {roots:,} top events are drawn.")
+    return notes
