@@ -28,8 +28,8 @@ def load(path: str | os.PathLike[str]) -> "Model":
 def loads(text: str) -> "Model":
     """Read and check `.rel` text. Its includes are relative to the working directory.
 
-    >>> loads("event a = 0.1; event b = 0.2; gate g = a or b").probability("not g")
-    0.7200000000000001
+    >>> loads("event a = 0.5; event b = 0.25; gate g = a or b").probability("g")
+    0.625
     """
     if not isinstance(text, str):
         raise ReliabError(f"loads takes the text of a model, not {type(text).__name__}; load takes a path")

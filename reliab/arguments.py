@@ -45,8 +45,9 @@ def target(specification: Specification, text: str, origin: str = "<target>", an
     """A name exactly as defined, which needs no backticks, or else a formula."""
     if not isinstance(text, str):
         raise ReliabError(f"{origin.strip('<>')} must be a name or a formula as text, not {text!r}")
-    formula: Formula = Reference(unicodedata.normalize("NFC", text))
-    if formula.name not in specification.definitions:
+    name = unicodedata.normalize("NFC", text)
+    formula: Formula = Reference(name)
+    if name not in specification.definitions:
         from reliab.language.parser import parse_formula
 
         formula = parse_formula(origin, text)

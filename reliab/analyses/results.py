@@ -44,7 +44,8 @@ class Result:
         title = html.escape(heading(self) + (f": {self.label}" if self.label else ""))
         return (
             f'<table><thead><tr><th colspan="2" style="text-align:left">{title}</th></tr></thead><tbody>{rows}</tbody>'
-            f'<tfoot><tr><td colspan="2" style="text-align:left"><small>exact, by {self.engine}</small></td></tr></tfoot></table>'
+            f'<tfoot><tr><td colspan="2" style="text-align:left"><small>exact, by {self.engine}</small></td></tr>'
+            "</tfoot></table>"
         )
 
 

@@ -123,7 +123,7 @@ def _step(
             stack += new
     members.discard(0)
     local = {0: 0}
-    nodes, sources = [CONSTANT], []
+    nodes, sources = [CONSTANT], list[int]()
     for number in sorted(members):
         local[number] = len(nodes)
         node = graph[number]

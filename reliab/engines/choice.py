@@ -42,7 +42,7 @@ def _cheapest(module: Module, limit: int) -> Solver:
     from reliab.engines.bdd.race import Race
 
     race = Race(module, limit)
-    reasons = []
+    reasons: list[str] = []
 
     def try_diagrams(seconds: float) -> Solver | None:
         try:

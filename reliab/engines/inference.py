@@ -109,7 +109,7 @@ class Inference:
             )
         widen = np.frompyfunc(_WIDE.create_decimal_from_float, 1, 1)
         with decimal.localcontext(_WIDE):
-            return _run(steps, [widen(slot) for slot in slots])
+            return _run(steps, [np.asarray(widen(slot)) for slot in slots])
 
     def _impossible(self, values: Values, findings: Sequence[Finding]) -> ImpossibleEvidenceError:
         """Narrow the findings down to a set that clashes, and would not without any one of them."""

@@ -37,7 +37,7 @@ def to_network(values: Values, limit: int) -> Any:
     result = DiscreteBayesianNetwork()
     for family in network.families:
         variables, table = table_of(family, lowering.slots)
-        table = np.flip(table[..., 0], [axis for axis, variable in enumerate(variables) if variable in negated])
+        table = np.flip(table[..., 0], tuple(axis for axis, variable in enumerate(variables) if variable in negated))
         *parents, child = (names[variable] for variable in variables)
         size = table.shape[-1]
         states.setdefault(child, list(TWO_STATES) if size == 2 else [str(state) for state in range(size)])

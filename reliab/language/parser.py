@@ -74,6 +74,7 @@ class _Parser:
 
     def run(self, source: Source, rule: str, start: int = 0, end: int | None = None) -> tuple[Any, list[Diagnostic]]:
         """What `rule` makes of a stretch of `source`, or None after a syntax error; and the faults."""
+        end = len(source.text) if end is None else end
         with self._lock:
             self._builder.source, self._builder.diagnostics = source, []
             try:

@@ -88,8 +88,8 @@ class Building:
             merged = []
             for start in range(0, len(rows), len(parent)):
                 row = rows[start]
-                for state, other in zip(parent[1:], rows[start + 1 : start + len(parent)], strict=True):
-                    row = [state.ite(chosen, rest) for chosen, rest in zip(other, row, strict=True)]
+                for test, other in zip(parent[1:], rows[start + 1 : start + len(parent)], strict=True):
+                    row = [test.ite(chosen, rest) for chosen, rest in zip(other, row, strict=True)]
                 merged.append(row)
                 yield
             rows = merged

@@ -1,0 +1,55 @@
+import csv
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+from reliab.cli.main import execute
+
+ROOT = Path(__file__).parents[1]
+EXAMPLES = ROOT / "examples"
+PUBLIC = Path(os.environ["RELIAB_PUBLIC_MODELS"]).resolve() if os.environ.get("RELIAB_PUBLIC_MODELS") else None
+
+needs_public_models = pytest.mark.skipif(PUBLIC is None, reason="RELIAB_PUBLIC_MODELS is not set")
+
+
+def expected(folder):
+    """The rows of a public folder's expected.tsv; none without the public models."""
+    if PUBLIC is None:
+        return []
+    with (PUBLIC / "data" / folder / "expected.tsv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
+
+
+def close(value, rel=1e-10):
+    """pytest.approx without its absolute tolerance, under which every rare event would equal 0."""
+    return pytest.approx(value, rel=rel, abs=0)
+
+
+class Ending(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys):
+    def run(*arguments):
+        code = execute([str(argument) for argument in arguments])
+        return Ending(code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    """Writes a file in a fresh working directory and returns its name."""
+    monkeypatch.chdir(tmp_path)
+
+    def write_file(name, content):
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return name
+
+    return write_file

@@ -1,0 +1,54 @@
+"""The snippets of the README and the manual, run page by page in a folder that holds a copy of `examples/`.
+
+- A `rel` block must load and hold its asserts. One that starts with `# NAME.rel` is also saved under that name, as is a
+  `csv` block that follows a line ending in "`NAME.csv`:".
+- A `python` block is a doctest.
+- In a `console` block each `$ reliab ...` is run and must print what follows it, where `...` stands for anything.
+"""
+
+import doctest
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+from conftest import EXAMPLES, ROOT
+
+import reliab
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("dsl/*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_snippets_and_links(page, cli, write):
+    shutil.copytree(EXAMPLES, "examples")
+    text = page.read_text(encoding="utf-8")
+    names = {}
+    for named, language, block in re.findall(r"(?:`([\w.]+)`:\n\n)?^```(\w+)\n(.*?)^```", text, re.M | re.S):
+        if language == "csv":
+            write(named, block)
+        elif language == "rel":
+            first_line = re.match(r"# (\w+\.rel)", block)
+            model = reliab.load(write(first_line[1] if first_line else "snippet.rel", block))
+            assert "assert" not in block or model.run().passed, block
+        elif language == "python":
+            test = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
+            assert test.examples, block
+            assert not doctest.DocTestRunner(optionflags=FLAGS).run(test, clear_globs=False).failed, cli(
+                "--version"
+            ).out
+            names = test.globs
+        elif language == "console":
+            for command, shown in re.findall(r"^\$ reliab (.*)\n((?:(?!\$ ).*\n)*)", block, re.M):
+                ending = cli(*shlex.split(command, comments=True))
+                printed = ending.out + ending.err
+                assert doctest.OutputChecker().check_output(shown, printed, FLAGS), f"{command}\n{printed}"
+    for link in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert Path(page.parent, link).exists(), link
+
+
+def test_docstring_examples():
+    failed, tried = doctest.testmod(reliab.api, optionflags=FLAGS)
+    assert (failed, tried > 0) == (0, True)

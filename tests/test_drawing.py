@@ -1,0 +1,54 @@
+from xml.etree import ElementTree
+
+import pytest
+from conftest import EXAMPLES
+
+import reliab
+
+
+def words(path):
+    return [text.strip() for text in ElementTree.parse(path).getroot().itertext() if text.strip()]
+
+
+@pytest.mark.parametrize(
+    ("suffix", "start"), [("svg", b"<?xml"), ("png", b"\x89PNG"), ("pdf", b"%PDF"), ("dot", b"digraph")]
+)
+def test_drawing_needs_no_dot_program(tmp_path, monkeypatch, suffix, start):
+    monkeypatch.setenv("PATH", "")
+    reliab.load(EXAMPLES / "cooling.rel").draw(tmp_path / f"a.{suffix}")
+    assert (tmp_path / f"a.{suffix}").read_bytes().startswith(start)
+
+
+def test_posteriors_and_evidence_are_shown(tmp_path):
+    reliab.load(EXAMPLES / "cooling.rel").draw(tmp_path / "a.svg", given={"alarm": True})
+    assert {"Severe storm", "0.3079", "observed: true", "AND", "OR"} <= set(words(tmp_path / "a.svg"))
+
+
+def test_a_defense_shows_what_is_left_after_each_layer(tmp_path):
+    reliab.load(EXAMPLES / "layered_defense.rel").draw(tmp_path / "a.svg", "plant")
+    assert {"left 0.145", "left 0.069", "left 0.0345"} <= set(words(tmp_path / "a.svg"))
+
+
+def test_a_path_is_a_block_diagram(tmp_path):
+    reliab.loads("event a = 0.5; event b = 0.5; event c = 0.1; path p = k_of_n(2, a, b, c)").draw(tmp_path / "a.svg")
+    assert {"2/3", "fails 0.1", "down 0.3, up 0.7"} <= set(words(tmp_path / "a.svg"))
+
+
+@pytest.mark.parametrize("label", ["냉각수 상실", "Défaut élevé", "<b>x</b> & y", "a\\N ] }"])
+def test_labels_stay_text(tmp_path, label):
+    reliab.loads(f'event a = 0.1 "{label}"; event b = 0.1; gate g = a or b').draw(tmp_path / "a.svg")
+    assert label in words(tmp_path / "a.svg")
+
+
+def test_target_and_depth(tmp_path):
+    reliab.load(EXAMPLES / "cooling.rel").draw(tmp_path / "a.svg", "no_flow", depth=1)
+    shown = words(tmp_path / "a.svg")
+    assert "train_a" in shown
+    assert not {"pump_a", "alarm"} & set(shown)
+
+
+def test_a_refused_picture_leaves_the_old_file(tmp_path):
+    (tmp_path / "a.svg").write_text("old")
+    with pytest.raises(reliab.ImpossibleEvidenceError):
+        reliab.load(EXAMPLES / "cooling.rel").draw(tmp_path / "a.svg", given="valve and not no_flow")
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a.svg", "old")]
