@@ -1,15 +1,24 @@
-"""Exact reliability analysis of fault trees, Bayesian networks, block diagrams and layered defenses.
+"""Exact reliability analysis of fault trees, Bayesian networks, block diagrams, networks, defenses and fleets.
 
-The names listed here are the public interface. Everything in the submodules may change.
+The names listed here are the public interface, with the fields of what their methods return. Everything else in the
+submodules may change.
 """
 
-from reliab.analyses.results import Result, Run, Verdict
-from reliab.api import Model, load, loads
-from reliab.errors import ImpossibleEvidenceError, ModelError, ReliabError, ReliabWarning, ResourceLimitError
+from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from reliab.analyses.results import Result, Run, Verdict
+from reliab.api.model import Model, load, loads
+from reliab.errors import ImpossibleEvidenceError, ModelError, ReliabError, ReliabWarning, ResourceLimitError
+from reliab.version import VERSION
+
+if TYPE_CHECKING:
+    from reliab import formulas
+    from reliab.api.building import Builder, from_networkx, from_pgmpy
+
+__version__ = VERSION
 
 __all__ = [
+    "Builder",
     "ImpossibleEvidenceError",
     "Model",
     "ModelError",
@@ -19,6 +28,20 @@ __all__ = [
     "Result",
     "Run",
     "Verdict",
+    "formulas",
+    "from_networkx",
+    "from_pgmpy",
     "load",
     "loads",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """What a plain query does not need is imported on first use."""
+    from importlib import import_module
+
+    if name not in __all__:
+        raise AttributeError(f"module 'reliab' has no attribute '{name}'")
+    return (
+        import_module("reliab.formulas") if name == "formulas" else getattr(import_module("reliab.api.building"), name)
+    )

@@ -1,11 +1,15 @@
 """The one place where users' files are read and written."""
 
 import codecs
+import io
 import os
+import re
 import unicodedata
+import zlib
+from contextlib import suppress
 from pathlib import Path
 
-from reliab.errors import Diagnostic, Place, ReliabError, Source, model_error
+from reliab.errors import Diagnostic, Place, ReliabError, ResourceLimitError, Source, model_error
 
 LARGEST_FILE = 256 * 2**20
 
@@ -16,44 +20,91 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
-    (b"<\0", "utf-16-le"),
-    (b"\0<", "utf-16-be"),
 )
 
 
 def read_bytes(path: Path) -> bytes:
-    chunks: list[bytes] = []
+    """The content of a file, decompressed if it is in gzip."""
     try:
         with path.open("rb") as file:
-            while chunk := file.read(2**20):
-                chunks.append(chunk)
-                if len(chunks) * 2**20 > LARGEST_FILE:
-                    raise ReliabError(f"cannot read {path}: it is larger than {LARGEST_FILE >> 20} MiB")
-    except (OSError, ValueError) as error:
+            if not file.peek(2).startswith(b"\x1f\x8b"):
+                return _up_to_limit(file, path, "it is")
+            import gzip
+
+            return _up_to_limit(gzip.GzipFile(fileobj=file), path, "decompressed, it is")
+    except (OSError, ValueError, EOFError, zlib.error) as error:
         raise ReliabError(f"cannot read {path}: {_cause(error)}") from None
+
+
+def _up_to_limit(file: io.BufferedIOBase, path: Path, subject: str) -> bytes:
+    chunks: list[bytes] = []
+    while chunk := file.read(2**20):
+        chunks.append(chunk)
+        if len(chunks) * 2**20 > LARGEST_FILE:
+            raise ResourceLimitError(f"cannot read {path}: {subject} larger than the limit of {LARGEST_FILE >> 20} MiB")
     return b"".join(chunks)
 
 
-def decode(name: str, data: bytes, encoding: str = "utf-8") -> Source:
-    """The text of a file. A byte-order mark overrules `encoding`."""
-    encoding = next((marked for mark, marked in _MARKS if data.startswith(mark)), encoding)
+def decode(name: str, data: bytes, encoding: str | None = None) -> tuple[Source, Diagnostic | None]:
+    """The text of a file, and a warning if its encoding had to be guessed. A byte-order mark overrules `encoding`."""
+    encoding = next((marked for mark, marked in _MARKS if data.startswith(mark)), _unmarked_utf16(data) or encoding)
     try:
-        text = data.decode(encoding)
+        text, warning = data.decode(encoding or "utf-8"), None
     except UnicodeDecodeError as error:
-        before = as_source(name, data[: error.start].decode(encoding, "replace")).lines
-        place = Place(as_source(name, data.decode(encoding, "replace")), len(before), len(before[-1]) + 1)
-        fault = Diagnostic(f"this is not {encoding.upper()} text", place, "save the file as UTF-8")
-        raise model_error(fault) from None
-    except (LookupError, UnicodeError):
+        legacy = None if encoding else _legacy_encoding(data)
+        shown = legacy or encoding or "utf-8"
+        before = as_source(name, data[: error.start].decode(shown, "replace")).lines
+        text = data.decode(shown, "replace")
+        place = Place(as_source(name, text), len(before), len(before[-1]) + 1)
+        if legacy is None:
+            raise model_error(
+                Diagnostic(f"this is not {shown.upper()} text", place, "save the file as UTF-8")
+            ) from None
+        warning = Diagnostic(
+            f"this is not UTF-8, and is read as {legacy}", place, "if it looks wrong, save it as UTF-8", "warning"
+        )
+    except (LookupError, ValueError):
         raise ReliabError(f"cannot read {name}: `{encoding}` is not a known encoding") from None
     if "\0" in text:
-        raise ReliabError(f"cannot read {name}: it is binary, or UTF-16 without a byte-order mark; save it as UTF-8")
-    return as_source(name, text)
+        raise ReliabError(f"cannot read {name}: it is not a text file")
+    return as_source(name, text), warning
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Most characters of a model are ASCII, which has a zero byte on one side."""
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if len(data) % 2 or max(even, odd) <= max(min(len(data), 4096) // 8, 4 * min(even, odd)):
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _legacy_encoding(data: bytes) -> str | None:
+    """Korean in cp949 comes in pairs of high bytes that make common syllables; cp1252 has mostly single ones."""
+    if re.search("[^\x00-\x7f]", data.decode("utf-8", "ignore")) and not _is_korean(data):
+        return None  # partly UTF-8, which no code page would get right
+    with suppress(UnicodeDecodeError):
+        return "cp949" if _is_korean(data) else data.decode("cp1252") and "cp1252"
+    return None
+
+
+def _is_korean(data: bytes) -> bool:
+    try:
+        foreign = re.sub("[\x00-\x7f]+", "", data.decode("cp949"))
+    except UnicodeDecodeError:
+        return False
+    common = sum("가" <= character <= "힣" and min(character.encode("cp949")) > 0xA0 for character in foreign)
+    return 2 * common > len(foreign)
 
 
 def as_source(name: str, text: str) -> Source:
     """`text` with one kind of line end, and one spelling of each accented letter."""
-    text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    text = (
+        text.removeprefix("\ufeff")
+        .removesuffix("\x1a")
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace("\r", "\n")
+    )
     return Source(name, unicodedata.normalize("NFC", text))
 
 
@@ -80,3 +131,10 @@ def write_whole(path: Path, data: bytes) -> None:
 
 def _cause(error: Exception) -> str:
     return (getattr(error, "strerror", None) or str(error)).lower()
+
+
+def as_path(path: str | os.PathLike[str]) -> Path:
+    try:
+        return Path(path)
+    except TypeError:
+        raise ReliabError(f"{path!r} is not a path") from None

@@ -6,7 +6,7 @@ import pytest
 from conftest import EXAMPLES, close
 from test_engines import tangle
 
-from reliab.cli.commands import app
+from reliab.cli.registry import COMMANDS
 
 COOLING = EXAMPLES / "cooling.rel"
 
@@ -42,9 +42,9 @@ def test_exit_codes(cli, write):
     assert (refused.code, refused.out, "too large" in refused.err) == (3, "", True)
 
 
-@pytest.mark.parametrize("command", [command.name or command.callback.__name__ for command in app.registered_commands])
+@pytest.mark.parametrize("command", COMMANDS)
 def test_help_has_examples(cli, command):
-    assert f"Examples:\n    reliab {command} " in cli(command, "--help").out
+    assert f"Examples:\n  reliab {command} " in cli(command, "--help").out
 
 
 def test_a_small_fault_tree_needs_no_heavy_import(write):

@@ -7,6 +7,7 @@
 """
 
 import doctest
+import importlib
 import re
 import shlex
 import shutil
@@ -49,6 +50,7 @@ def test_snippets_and_links(page, cli, write):
         assert Path(page.parent, link).exists(), link
 
 
-def test_docstring_examples():
-    failed, tried = doctest.testmod(reliab.api, optionflags=FLAGS)
+@pytest.mark.parametrize("module", ["api.model", "api.building", "formulas"])
+def test_docstring_examples(module):
+    failed, tried = doctest.testmod(importlib.import_module(f"reliab.{module}"), optionflags=FLAGS)
     assert (failed, tried > 0) == (0, True)

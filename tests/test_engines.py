@@ -11,7 +11,7 @@ import reliab
 
 pytestmark = pytest.mark.filterwarnings("ignore:(?s).*is listed twice:reliab.ReliabWarning")
 
-ENGINES = ["auto", "pgmpy", "bdd"]
+ENGINES = ["auto", "pgmpy", "bdd", "contraction"]
 
 
 @pytest.mark.parametrize("engine", ENGINES)

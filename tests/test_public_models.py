@@ -1,18 +1,73 @@
 """Public models against their published or independently computed results."""
 
 import json
+from itertools import groupby, pairwise
 
+import numpy as np
 import pytest
 from conftest import PUBLIC, close, expected, needs_public_models
+
+import reliab
 
 pytestmark = needs_public_models
 
 
-@pytest.mark.parametrize("name", ["cooling", "two_layer", "layered_defense"])
+@pytest.mark.parametrize("name", ["cooling", "two_layer", "layered_defense", "routes", "survivability", "fleet"])
 def test_every_assert_of_the_reference_models_holds(cli, name):
     ending = cli("run", PUBLIC / "models" / f"{name}.rel", "--json")
     assert (ending.code, ending.err) == (0, "")
     assert json.loads(ending.out)["asserts"]
+
+
+@pytest.mark.parametrize(("folder", "key", "tolerance"), [("mef", "target", 1e-5), ("pwr", "sequence", 1e-9)])
+def test_mef_files_and_their_way_through_rel_and_back(cli, tmp_path, folder, key, tolerance):
+    for name, rows in groupby(expected(folder), lambda row: row["file"]):
+        right = {row[key]: close(float(row["probability"]), tolerance) for row in rows}
+        files = [PUBLIC / "data" / folder / name, tmp_path / "a.rel", tmp_path / "b.xml"]
+        assert [cli("convert", *pair)[::2] for pair in pairwise(files)] == [(0, "")] * 2
+        for file in files[:: 1 if folder == "mef" else 2]:
+            found = {r["target"]: r["probability"] for r in json.loads(cli("query", file, "--json").out)["results"]}
+            assert {target: found[target] for target in right} == right, (name, file)
+
+
+@pytest.mark.filterwarnings("ignore:(?s).*normalised:reliab.ReliabWarning")
+@pytest.mark.parametrize("row", expected("bn"), ids=lambda row: row["file"])
+def test_bayesian_networks(row):
+    found = reliab.load(PUBLIC / "data" / "bn" / row["file"]).marginals(json.loads(row["evidence"]))
+    assert found[row["target"]][row["state"]] == pytest.approx(float(row["probability"]), abs=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore:(?s).*normalised:reliab.ReliabWarning")
+@pytest.mark.parametrize("file", sorted(PUBLIC.glob("data/bn/*.[bnx]*")) if PUBLIC else [], ids=lambda path: path.name)
+def test_bayesian_networks_survive_rel_and_back(tmp_path, file):
+    reliab.load(file).convert(tmp_path / "a.rel")
+    reliab.load(tmp_path / "a.rel").convert(tmp_path / f"b{file.suffix}")
+    first, last = (reliab.load(path)._specification.definitions for path in (file, tmp_path / f"b{file.suffix}"))
+    assert first == last
+    assert all(np.allclose(table.entries, last[name].entries, 1e-15, 0) for name, table in first.items())
+
+
+@pytest.mark.parametrize("row", expected("aralia"), ids=lambda row: row["tree"])
+def test_aralia_survives_rel_and_back(tmp_path, row):
+    first = reliab.load(PUBLIC / "data" / "aralia" / f"{row['tree']}.xml")
+    first.convert(tmp_path / "a.rel")
+    reliab.load(tmp_path / "a.rel").convert(tmp_path / "b.xml")
+    last = reliab.load(tmp_path / "b.xml")
+    assert (last.variables, last.top_events) == (first.variables, (row["top"],))
+    if row["tree"] not in ("nus9601", "das9701"):
+        assert last.probability(row["top"]) == close(float(row["probability"]), 1e-9)
+
+
+@pytest.mark.parametrize(
+    "row", [r for r in expected("aralia") if r["cut_sets_checked"] == "yes"], ids=lambda row: row["tree"]
+)
+def test_aralia_cut_sets(row):
+    assert reliab.load(PUBLIC / "data" / "aralia" / f"{row['tree']}.xml").cutsets().count == int(row["cut_sets"])
+
+
+@pytest.mark.parametrize("row", [row for row in expected("mef") if row["cut_sets"]], ids=lambda row: row["file"])
+def test_mef_cut_sets(row):
+    assert reliab.load(PUBLIC / "data" / "mef" / row["file"]).cutsets(row["target"]).count == int(row["cut_sets"])
 
 
 @pytest.mark.parametrize("row", [r for r in expected("aralia") if r["tree"] != "nus9601"], ids=lambda row: row["tree"])

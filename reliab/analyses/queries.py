@@ -1,81 +1,107 @@
 """Queries and requirements."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
+from typing import Any
+
+import numpy as np
 
 from reliab.analyses.results import Result, Run, Verdict
-from reliab.compiler.lowering import Finding, Lowering, findings_in
+from reliab.analyses.setting import Setting, title_of
+from reliab.compiler.lowering import Lowering, findings_in
 from reliab.compiler.values import Values
-from reliab.engines.inference import Inference
-from reliab.laws.quantities import AMOUNT, ANY
-from reliab.model.arithmetic import EXACT
-from reliab.model.definitions import Definition
-from reliab.model.specification import Query, Requirement, Specification
-from reliab.model.spelling import spell, spell_requirement
-from reliab.model.terms import Formula, Operation, Question, Reference, walk
+from reliab.laws.quantities import AMOUNT, ANY, Array
+from reliab.model.arithmetic import single
+from reliab.model.definitions import TWO_STATES, Definition
+from reliab.model.functions import EXACT
+from reliab.model.inspection import changes_with_time
+from reliab.model.specification import Query, Requirement
+from reliab.model.spelling import spell_requirement
+from reliab.model.terms import Formula, Question, Reference, walk
 
 _USUAL_TOLERANCE = Decimal("1e-9")
 _ROUNDING = Decimal("1e-12")  # sides this close are equal, so that 0.1 * 0.1 is not above 0.01
 
 
-def query(
-    inference: Inference, values: Values, target: Formula, findings: Sequence[Finding], label: str = ""
-) -> Result:
-    specification = values.specification
-    answer = inference.answer(values, [target], findings)
+def query(setting: Setting, target: Formula, label: str = "") -> Result:
+    specification, time = setting.specification, setting.values.time
+    answer = setting.inference.answer(setting.values, [target], setting.findings)
     named = specification.definitions[target.name] if isinstance(target, Reference) and target.state is None else None
+    distribution = _by_state(setting, target, answer.distributions[0])
     return Result(
-        target=named.name if named else spell(target),
-        distribution=dict(zip(specification.states(target), answer.distributions[0], strict=True)),
+        target=title_of(target),
+        probability=distribution["true"] if tuple(distribution) == TWO_STATES else None,
+        distribution=distribution,
         engine=answer.engine,
-        given=describe(findings),
-        time=None if values.time is None else float(values.time),
+        given=setting.given(),
+        time=None
+        if time is None
+        else float(time)
+        if isinstance(time, Decimal)
+        else _shaped(setting, np.asarray(time.value)),
         label=label or (named.label if named else ""),
         _sides=(named or Definition).sides,
+        _stages=answer.stages,
     )
 
 
-def describe(findings: Sequence[Finding]) -> str:
-    def loose(formula: Formula) -> bool:
-        return len(findings) > 1 and isinstance(formula, Operation) and formula.operator in ("or", "xor")
-
-    return " and ".join(f"({finding})" if loose(finding.formula) else str(finding) for finding in findings)
-
-
-def marginals(inference: Inference, values: Values, findings: Sequence[Finding]) -> dict[str, dict[str, float]]:
-    specification = values.specification
-    targets = [Reference(name) for name in specification.inputs]
-    found = inference.answer(values, targets, findings).distributions
-    return {t.name: dict(zip(specification.states(t), d, strict=True)) for t, d in zip(targets, found, strict=True)}
+def marginals(setting: Setting) -> dict[str, dict[str, Any]]:
+    targets = [Reference(name) for name in setting.specification.variables]
+    found = setting.inference.answer(setting.values, targets, setting.findings).distributions
+    return {target.name: _by_state(setting, target, weights) for target, weights in zip(targets, found, strict=True)}
 
 
-def run(inference: Inference, values: Values) -> Run:
-    results = [
-        query(inference, values.at(q.question.time), q.question.target, findings_in(q.question.given), q.label)
-        for q in _queries(values.specification)
-    ]
-    verdicts = [_judge(values, requirement) for requirement in values.specification.requirements]
-    return Run(results=tuple(results), asserts=tuple(verdicts))
+def _by_state(setting: Setting, target: Formula, weights: Array) -> dict[str, Any]:
+    numbers = weights[:, 0].tolist() if setting.shape is None else [_shaped(setting, row) for row in weights]
+    return dict(zip(setting.specification.states(target), numbers, strict=True))
+
+
+def _shaped(setting: Setting, cases: Array) -> Array:
+    return np.broadcast_to(cases, math.prod(setting.shape or ())).reshape(setting.shape or ()).copy()
+
+
+def run(setting: Setting, queries: bool = True) -> Run:
+    results = [ask(setting, each) for each in queries_of(setting.values) if queries]
+    verdicts = [_judge(setting.values, requirement) for requirement in setting.specification.requirements]
+    return Run(results=tuple(results), asserts=tuple(verdicts), passed=all(verdict.passed for verdict in verdicts))
+
+
+def ask(setting: Setting, each: Query) -> Result:
+    question = each.question
+    return query(
+        replace(setting, values=setting.values.at(question.time), findings=findings_in(question.given)),
+        question.target,
+        each.label,
+    )
 
 
 def rehearse(values: Values) -> None:
     """Work out every number that `run` needs, without solving its queries, to find the faults in them."""
     specification = values.specification
     terms = walk(*(side for requirement in specification.requirements for side in requirement.expressions()))
-    asked = [query.question for query in _queries(specification)] + [t for t in terms if isinstance(t, Question)]
+    asked = [query.question for query in queries_of(values)] + [t for t in terms if isinstance(t, Question)]
     for question in asked:
         Lowering(values.at(question.time)).problem([question.target], findings_in(question.given))
 
 
-def _queries(specification: Specification) -> Sequence[Query]:
-    return specification.queries or [Query(Question(Reference(name))) for name in specification.top_events]
+def queries_of(values: Values) -> Sequence[Query]:
+    """The file's own, or else its top events. Where asserts name their own times, tops that need one are left out."""
+    specification = values.specification
+    if specification.queries:
+        return specification.queries
+    tops = [Reference(name) for name in specification.top_events]
+    if specification.requirements and values.time is None:
+        tops = [top for top in tops if not any(map(changes_with_time, specification.needed(top)))]
+    return [Query(Question(top)) for top in tops]
 
 
 def _judge(values: Values, requirement: Requirement) -> Verdict:
-    left, right = values.measure(requirement.left, ANY), values.measure(requirement.right, ANY)
+    left, right = (single(values.measure(side, ANY)) for side in (requirement.left, requirement.right))
     excess = EXACT.subtract(left, right)
     if requirement.relation == "=":
-        tolerance = values.measure(requirement.tolerance, AMOUNT) if requirement.tolerance else _USUAL_TOLERANCE
+        tolerance = single(values.measure(requirement.tolerance, AMOUNT)) if requirement.tolerance else _USUAL_TOLERANCE
         passed = EXACT.abs(excess) <= EXACT.multiply(tolerance, EXACT.abs(right) or 1)
     elif EXACT.abs(excess) <= EXACT.multiply(_ROUNDING, min(EXACT.abs(right), EXACT.abs(EXACT.subtract(1, right)))):
         passed = "=" in requirement.relation

@@ -1,46 +1,73 @@
 """The process: errors become messages and exit codes."""
 
+import gc
 import io
+import os
 import signal
 import sys
+import threading
 import warnings
 
-from reliab.cli.commands import app
+from reliab.analyses.setting import checked_number
+from reliab.cli import core, files, studies, toolbox  # noqa: F401  # each declares its commands
+from reliab.cli.registry import COMMANDS, command_parser, main_parser
 from reliab.errors import ReliabError, ReliabWarning, ResourceLimitError
+from reliab.watch import clear_progress, watching
+
+_INTERRUPTED = 130
 
 
 def main() -> None:
-    if sys.platform != "win32":
-        signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # a closed pipe must not look like a failed assert
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    sys.exit(execute(sys.argv[1:]))
+    gc.freeze()  # what was imported need not be scanned again, least of all on the way out
+    code = execute(sys.argv[1:])
+    if any(thread.daemon for thread in threading.enumerate()) and "--scheduler" not in " ".join(sys.argv):
+        sys.stderr.flush()
+        os._exit(code)  # an abandoned operation of oxidd cannot be stopped, and must not outlive the interpreter
+    sys.exit(code)
 
 
-def execute(arguments: list[str]) -> int:
+def execute(words: list[str]) -> int:
     """Run one command and return its exit code."""
     with warnings.catch_warnings():
         warnings.simplefilter("default", ReliabWarning)
         warnings.showwarning = lambda message, *_, **__: _tell("warning", str(message))
         try:
             try:
-                app(arguments, prog_name="reliab")
+                return _run(words)
             finally:
-                sys.stdout.flush()
+                if sys.stdout:
+                    sys.stdout.flush()
         except SystemExit as ending:
             return ending.code if isinstance(ending.code, int) else 0
-        except ResourceLimitError as error:
-            _tell("error", str(error))
-            return 3
-        except MemoryError:
-            _tell("error", "memory ran out")
+        except KeyboardInterrupt:
+            _tell("error", "interrupted")
+            return _INTERRUPTED
+        except BrokenPipeError:  # the reader has what it wants; this must not look like a failed assert
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 128 + getattr(signal, "SIGPIPE", 13)
+        except (ResourceLimitError, MemoryError) as error:
+            _tell("error", str(error) or "memory ran out")
             return 3
         except (ReliabError, OSError) as error:
             _tell("error", str(error))
             return 2
-    return 0
+
+
+def _run(words: list[str]) -> int:
+    if not words or words[0] not in COMMANDS:
+        parser = main_parser()
+        parser.parse_args(words)
+        parser.print_help(sys.stderr)
+        return 2
+    arguments = command_parser(words[0]).parse_intermixed_args(words[1:])
+    timeout = getattr(arguments, "timeout", None)
+    with watching(None if timeout is None else checked_number(timeout, "the timeout, in seconds,")):
+        return COMMANDS[words[0]][0](arguments) or 0
 
 
 def _tell(severity: str, message: str) -> None:
+    clear_progress()
     located = any(f": {word}: " in message.partition("\n")[0] for word in ("error", "warning"))
     print(message if located else f"reliab: {severity}: {message}", file=sys.stderr)

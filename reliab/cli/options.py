@@ -1,48 +1,83 @@
 """Arguments and options that several commands share, and their translation for the Python interface."""
 
+from argparse import Namespace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
-
-from reliab.api import Model
+from reliab.api.arguments import Options
+from reliab.api.model import Model, load
+from reliab.cli.registry import Argument, argument
 from reliab.engines.choice import ENGINES
 from reliab.errors import ReliabError
+from reliab.formats.recognition import SUFFIXES, suffix_of
 
-ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="A .rel file, or an Open-PSA MEF fault tree.")]
-GivenOption = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--given",
-        "-g",
-        metavar="FINDING",
-        help="Evidence: X=STATE, a formula, or likelihoods as in X=true:3,false:1. Repeat for more.",
-    ),
-]
-SetOption = Annotated[
-    list[str] | None,
-    typer.Option("--set", "-s", metavar="NAME=VALUE", help="Override a parameter, house event or basic event."),
-]
-TimeOption = Annotated[
-    str | None,
-    typer.Option("--time", "-t", metavar="TIME", help="In place of the mission time: hours, or as in '30 days'."),
-]
-EngineOption = Annotated[str, typer.Option("--engine", "-e", metavar="NAME", help=f"One of {', '.join(ENGINES)}.")]
-MemoryOption = Annotated[
-    str | None, typer.Option("--max-memory", metavar="SIZE", help="Refuse work that needs more, as in 8GB.")
-]
-JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+MODEL = argument("model", "a .rel file, or MEF, BIF, XMLBIF, XDSL, NET or Galileo", "MODEL", is_file=True)
+TARGET = argument("target", "a name or a formula; by default the first query's, or the top event", "TARGET", nargs="?")
+GIVEN = argument(
+    "-g --given", "evidence: X=STATE, a formula, or likelihoods as in X=true:3,false:1", "FINDING", action="append"
+)
+SEED = argument("--seed", "of the simulation (default 0)", "N", type=int, default=0)
+TIME = argument("-t --time", "in place of the mission time: hours, or as in '30 days'", "TIME")
+MEMORY = argument("--max-memory", "refuse work that needs more, as in 8GB", "SIZE")
+SOURCES = (
+    argument("--with", "another file of the same model", "FILE", is_file=True, action="append", dest="others"),
+    argument("--data", "a CSV file or workbook with values, links or layers", "FILE", is_file=True, action="append"),
+)
+TIMEOUT = argument("--timeout", "stop after this long", "SECONDS", type=float)
+SOLVING = (
+    *SOURCES,
+    argument("-s --set", "override a parameter, house event or basic event", "NAME=VALUE", action="append"),
+    argument("--do", "force a variable into a state, as distinct from observing it", "X=STATE", action="append"),
+    TIME,
+    argument("-e --engine", f"one of {', '.join(ENGINES)}", "NAME", default="auto"),
+    MEMORY,
+    TIMEOUT,
+    argument("--scheduler", "run slices, batches and simulations on this Dask scheduler", "ADDRESS"),
+)
+JSON = argument("--json", "print JSON")
+TABLES = (JSON, argument("--csv", "print the main table as CSV"))
+PLOTTED = (*TABLES, argument("--plot", "also write a plot: .svg, .png or .pdf", "FILE", is_file=True))
 
 
-def params(settings: list[str] | None) -> dict[str, str] | None:
+def output_file(about: str) -> Argument:
+    return argument("-o --output", about, "FILE", is_file=True, required=True)
+
+
+def optional_name(what: str) -> Argument:
+    return argument("name", f"the {what}, if the model has several", what.split()[-1].upper(), nargs="?")
+
+
+def model_of(arguments: Namespace, path: str | None = None) -> Model:
+    return load([path or arguments.model, *(arguments.others or ())], data=arguments.data or ())
+
+
+def take_files(arguments: Namespace) -> None:
+    """Targets that are model files are more files of the model."""
+    files = [word for word in arguments.targets if suffix_of(Path(word)) in SUFFIXES and Path(word).is_file()]
+    arguments.others = [*(arguments.others or ()), *files]
+    arguments.targets = [word for word in arguments.targets if word not in files]
+
+
+def options(arguments: Namespace) -> Options:
+    return {
+        "time": arguments.time,
+        "params": _pairs("--set", "NAME=VALUE", arguments.set),
+        "do": _pairs("--do", "X=STATE", arguments.do),
+        "engine": arguments.engine,
+        "max_memory": arguments.max_memory,
+        "scheduler": arguments.scheduler,
+    }
+
+
+def _pairs(option: str, form: str, words: list[str] | None) -> dict[str, str]:
     found: dict[str, str] = {}
-    for setting in settings or ():
-        name, value = _halves(setting)
+    for word in words or ():
+        name, value = _halves(word)
         if value is None:
-            raise ReliabError(f"--set takes NAME=VALUE, not `{setting}`")
+            raise ReliabError(f"{option} takes {form}, not `{word}`")
         if found.setdefault(name.strip("`"), value) != value:
             raise ReliabError(f"`{name}` is set twice, to `{found[name.strip('`')]}` and to `{value}`")
-    return found or None
+    return found
 
 
 def given(model: Model, findings: list[str] | None) -> dict[str, Any] | None:

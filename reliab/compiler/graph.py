@@ -8,8 +8,11 @@ one axis for each input, one for the node's own states and a last one for a batc
 """
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple, TypeAlias
+
+from reliab.laws.quantities import Array
 
 TRUE, FALSE = 0, 1
 
@@ -21,6 +24,17 @@ class Op(IntEnum):
     AT_LEAST = 3  # `argument` is how many
     XOR = 4  # an odd number of inputs are true
     IS = 5  # its input is in the state `argument`
+    AUTOMATON = 6  # `rule` reads its inputs in order and ends in true
+
+
+@dataclass(frozen=True, eq=False)
+class Automaton:
+    """Starts in state 0. `layers[i][state, value of input i]` is the next state. The last states are false and true."""
+
+    layers: tuple[Array, ...]
+
+    def width(self, layer: int) -> int:
+        return len(self.layers[layer]) if layer < len(self.layers) else 2
 
 
 class Node(NamedTuple):
@@ -29,6 +43,7 @@ class Node(NamedTuple):
     argument: int = 0
     size: int = 2  # how many states
     support: bytes = b""  # for a table with zeros in it: a byte for each entry, 1 where it can be positive
+    rule: Automaton | None = None
 
 
 Graph: TypeAlias = Sequence[Node]
@@ -41,6 +56,9 @@ class Problem(NamedTuple):
     graph: Graph
     targets: tuple[int, ...]
     evidence: tuple[int, ...]
+
+    def roots(self) -> list[int]:
+        return [literal >> 1 for literal in (*self.targets, *self.evidence)]
 
 
 def reachable(graph: Graph, nodes: Iterable[int]) -> list[int]:

@@ -2,23 +2,40 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
 
+from reliab.compiler.connectivity import Arc, cut_off
 from reliab.compiler.graph import CONSTANT, FALSE, TRUE, Node, Op, Problem
 from reliab.compiler.values import Values
 from reliab.errors import ReliabWarning, ResourceLimitError, model_error
 from reliab.laws.quantities import COUNT, Array
-from reliab.model.arithmetic import EXACT, BadValue, row_total, to_chance, vote_threshold
-from reliab.model.definitions import TWO_STATES, Defense, Event, Gate, House, Layer, NoisyOr, Path, Row, Table
+from reliab.model import structures
+from reliab.model.arithmetic import ONE, BadValue, Value, combine, row_total, to_chance, to_floats, vote_threshold
+from reliab.model.definitions import (
+    LARGEST_TABLE,
+    TWO_STATES,
+    Chain,
+    Defense,
+    Event,
+    FullTable,
+    Gate,
+    House,
+    Layer,
+    NoisyOr,
+    Path,
+    Row,
+    Table,
+    known_state,
+)
 from reliab.model.spelling import spell
-from reliab.model.terms import Formula, Operation, Reference, Truth
+from reliab.model.terms import Disconnected, Formula, Operation, Reference, Truth
+from reliab.watch import tick
 
 _SMALL_TABLE = 2**12  # combinations of parents up to which a table is always written out in full
-_LARGEST_TABLE = 2**26
 
 
 @dataclass(frozen=True)
@@ -40,48 +57,74 @@ def findings_in(formula: Formula | None) -> list[Finding]:
 
 
 class Lowering:
-    """Builds `graph` and the `slots` of its tables. `literals` has each name's place in the graph."""
+    """Builds `graph` and the `slots` of its tables. `literals` has each variable's place in the graph.
 
-    def __init__(self, values: Values) -> None:
+    `causes` names the slots of the independent two-state chances: basic events, and those inside layers, noisy-ORs
+    and fleets. The graph does not depend on whether those in `free`, or all, are exactly 0 or 1.
+    """
+
+    def __init__(self, values: Values, free: bool | Collection[str] = False) -> None:
         self.graph: list[Node] = [CONSTANT]
         self.slots: list[Array] = []
         self.literals: dict[str, int] = {}
+        self.causes: dict[int, str] = {}
         self._values = values
         self._specification = values.specification
+        self._free = free
 
     def problem(self, targets: Sequence[Formula], findings: Sequence[Finding] = ()) -> Problem:
         for name in self._specification.cone([*targets, *(finding.formula for finding in findings)]):
             if name not in self.literals:
-                self._define(name)
-        return Problem(self.graph, tuple(map(self._formula, targets)), tuple(map(self._finding, findings)))
+                tick()
+                self._force(name) if name in self._values.forced else self._define(name)
+        evidence = [self._finding(finding) for finding in findings]
+        return Problem(self.graph, tuple(map(self._formula, targets)), tuple(e for e in evidence if e != TRUE))
+
+    def cases(self) -> int:
+        return max([slot.shape[-1] for slot in self.slots], default=1)
+
+    def _force(self, name: str) -> None:
+        states = self._specification.definitions[name].state_names()
+        self.literals[name] = self._certain(len(states), states.index(self._values.forced[name]))
+
+    def _certain(self, size: int, state: int) -> int:
+        return self._table((), np.eye(size)[state, :, np.newaxis])
 
     def _define(self, name: str) -> None:
-        definition, values = self._specification.definitions[name], self._values.of(name)
-        first_new = len(self.graph)
+        definition, first_new = self._specification.definitions[name], len(self.graph)
         match definition:
-            case Event():
-                literal = self._chance(values[0])
-            case House():
-                literal = self._chance(Decimal(definition.value))
             case Gate() | Path():
                 literal = self._formula(definition.formulas()[0])
+            case Event():
+                literal = self._cause(name, _sides(self._values.of(name)[0]))
+            case House():
+                literal = self._certain(2, int(definition.value))
             case Table():
-                literal = self._rows(definition, values)
+                literal = self._rows(definition, self._values.of(name))
+            case FullTable():
+                parents = [self.literals[parent.name] for parent in definition.parents]
+                literal = self._node(name, parents, definition.entries[..., np.newaxis])
             case NoisyOr():
-                chances = [self._chance(value) for value in values]
+                names = [*(f"{name} [{spell(cause)}]" for cause in definition.causes), f"{name} [leak]"]
+                own = [self._cause(n, _sides(value)) for n, value in zip(names, self._values.of(name), strict=False)]
                 acting = [
-                    self._all([self._formula(c), own]) for c, own in zip(definition.causes, chances, strict=False)
+                    self._all([self._formula(c), chance]) for c, chance in zip(definition.causes, own, strict=False)
                 ]
-                literal = self._any(acting + chances[len(acting) :])
+                literal = self._any(acting + own[len(acting) :])
             case Layer():
-                misses = self._chance(EXACT.subtract(1, values[0]))
+                misses = _sides(combine("-", ONE, self._values.of(name)[0]))
+                literal = self._cause(f"{name} [misses]" if definition.disabled_by else name, misses)
                 literal = (
-                    self._any([misses, *map(self._formula, definition.formulas())])
-                    if definition.disabled_by
-                    else misses
+                    self._any([literal, self._formula(definition.disabled_by)]) if definition.disabled_by else literal
                 )
             case Defense():
                 literal = self._all(map(self._formula, definition.layers))
+            case structures.Sequence():
+                literal = self._formula(definition.formula())
+            case Chain():
+                literal = self._node(name, (), self._values.chain_state(definition))
+            case _:  # a network is lowered for each question put to it
+                return
         self.literals[name] = literal if literal >> 1 >= first_new else self._all([literal])
 
     def _add(self, node: Node) -> int:
@@ -99,31 +142,60 @@ class Lowering:
             return literal ^ 1 ^ state
         return self._add(Node(Op.IS, (literal,), state))
 
-    def _table(self, inputs: Sequence[int], values: Array) -> int:
-        """`values` has no batch axis yet."""
-        support = b"" if values.all() else (values > 0).tobytes()
-        self.slots.append(values[..., np.newaxis])
-        return self._add(Node(Op.TABLE, tuple(inputs), len(self.slots) - 1, values.shape[-1], support))
+    def _table(self, inputs: Sequence[int], values: Array, free: bool = False) -> int:
+        self.slots.append(values)
+        return self._add(
+            Node(Op.TABLE, tuple(inputs), len(self.slots) - 1, values.shape[-2], b"" if free else _support(values))
+        )
 
-    def _chance(self, value: Decimal) -> int:
-        true, false = to_chance(value)
-        return self._table((), np.array([false, true]))
+    def _cause(self, name: str, values: Array) -> int:
+        self.causes[len(self.slots)] = name
+        return self._table((), values, self._is_free(name))
+
+    def _is_free(self, name: str) -> bool:
+        return self._free if isinstance(self._free, bool) else name in self._free
+
+    def _node(self, name: str, parents: Sequence[int], values: Array) -> int:
+        """A node of the model, as a table."""
+        states = self._specification.definitions[name].state_names()
+        if parents or len(states) > 2:
+            return self._table(parents, values)
+        return self._cause(name if states == TWO_STATES else f"{name} is {states[1]}", values)
 
     def _finding(self, finding: Finding) -> int:
-        literal = self._formula(finding.formula)
-        if finding.weights is None:
-            return literal
-        seen = np.array(finding.weights) / max(finding.weights)
-        return self._table([literal], np.stack([1 - seen, seen], axis=-1))
+        """Findings that differ only in the state seen differ only in numbers, so one compiled form can serve them."""
+        formula, negated = finding.formula, False
+        while finding.weights is None and isinstance(formula, Operation) and formula.operator == "not":
+            formula, negated = formula.operands[0], not negated
+        if isinstance(formula, Reference) and (formula.state is None or finding.weights is None):
+            literal, states = self.literals[formula.name], self._specification.definitions[formula.name].state_names()
+            state = known_state(formula.state or "true", states)
+        else:
+            literal, states, state = self._formula(formula), TWO_STATES, "true"
+        seen = np.array(finding.weights or [(each == state) != negated for each in states], float)
+        seen /= seen.max()
+        node = self.graph[literal >> 1]
+        if node.op != Op.TABLE or node.inputs:
+            return self._table([literal], np.stack([1 - seen, seen], axis=-1)[..., np.newaxis])
+        weights = self.slots[node.argument] * (seen[:: -1 if literal & 1 else 1, np.newaxis] * 2.0**600)
+        if not weights.any(axis=0).all():
+            return FALSE
+        self.slots[node.argument] = weights / weights.sum(axis=0)
+        if not (node.argument in self.causes and self._is_free(self.causes[node.argument])):
+            self.graph[literal >> 1] = node._replace(support=_support(self.slots[node.argument]))
+        return TRUE
 
     def _formula(self, formula: Formula) -> int:
         if isinstance(formula, Reference):
             literal = self.literals[formula.name]
             if formula.state is None:
                 return literal
-            return self._is(literal, self._specification.definitions[formula.name].state_names().index(formula.state))
+            states = self._specification.definitions[formula.name].state_names()
+            return self._is(literal, states.index(known_state(formula.state, states)))
         if isinstance(formula, Truth):
             return TRUE if formula.value else FALSE
+        if isinstance(formula, Disconnected):
+            return self._disconnected(formula)
         inputs = tuple([self._formula(operand) for operand in formula.operands])
         match formula.operator:
             case "not":
@@ -137,7 +209,29 @@ class Lowering:
         k = threshold(formula, self._values)
         return self._add(Node(Op.AT_LEAST, inputs, k if formula.operator == "atleast" else len(inputs) - k + 1))
 
-    def _rows(self, table: Table, values: Sequence[Decimal]) -> int:
+    def _disconnected(self, formula: Disconnected) -> int:
+        network = self._specification.definitions[formula.network.name]
+        assert isinstance(network, structures.Network)
+        numbers = {name: number for number, name in enumerate(network.junction_names())}
+        down = {number: self._formula(link.down) for number, link in enumerate(network.links) if link.down}
+        down |= {~numbers[junction.name]: self._formula(junction.down) for junction in network.junctions}
+        arcs = [Arc(numbers[link.start], numbers[link.end], link.one_way, bool(link.down)) for link in network.links]
+        source, *terminals = [numbers[name] for name in formula.junctions] or [0]
+        directions = [arcs]
+        if not formula.junctions and any(arc.one_way for arc in arcs):
+            directions.append([arc._replace(start=arc.end, end=arc.start) for arc in arcs])
+        failing = frozenset(numbers[junction.name] for junction in network.junctions)
+        readings = [
+            cut_off(tuple(each), failing, source, frozenset(terminals or numbers.values())) for each in directions
+        ]
+        return self._any(
+            [
+                self._add(Node(Op.AUTOMATON, tuple(down.get(p, FALSE) for p in parts), rule=rule))
+                for rule, parts in readings
+            ]
+        )
+
+    def _rows(self, table: Table, values: Sequence[Value]) -> int:
         remaining = iter(values)
         rows = [
             (row.pattern, self._distribution(table, row, [next(remaining) for _ in row.values])) for row in table.rows
@@ -152,38 +246,52 @@ class Lowering:
         ]
         if combinations > max(_SMALL_TABLE, 16 * len(rows)):
             return self._sparse_rows(parents, indices, [distribution for _, distribution in rows])
-        if combinations * size > _LARGEST_TABLE:
-            raise ResourceLimitError(
-                f"`{table.name}` has {combinations * size:,} entries; the limit is {_LARGEST_TABLE:,}"
-            )
-        full = np.empty((*map(len, states), size))
+        cases = max(distribution.shape[-1] for _, distribution in rows)
+        if (entries := combinations * size * cases) > LARGEST_TABLE:
+            raise ResourceLimitError(f"`{table.name}` has {entries:,} entries; the limit is {LARGEST_TABLE:,}")
+        full = np.empty((*map(len, states), size, cases))
         for index, (_, distribution) in zip(indices, rows, strict=True):
             full[index] = distribution
-        return self._table(parents, full)
+        return self._node(table.name, parents, full)
 
     def _sparse_rows(
         self, parents: Sequence[int], indices: Sequence[tuple[int | slice, ...]], distributions: Sequence[Array]
     ) -> int:
         """A few rows over many parents: each row in turn replaces the outcome so far, if it is the one that matches."""
-        literal = self._table((), distributions[0])
         size = len(distributions[0])
+        literal = self._table((), distributions[0])
         for index, distribution in zip(indices[1:], distributions[1:], strict=True):
             tests = [self._is(p, state) for p, state in zip(parents, index, strict=True) if isinstance(state, int)]
-            keep_or_replace = np.stack([np.eye(size), np.tile(distribution, (size, 1))])
+            keep_or_replace = np.stack(np.broadcast_arrays(np.eye(size)[..., np.newaxis], distribution))
             literal = self._table([self._all(tests), literal], keep_or_replace)
         return literal
 
-    def _distribution(self, table: Table, row: Row, values: Sequence[Decimal]) -> Array:
+    def _distribution(self, table: Table, row: Row, values: Sequence[Value]) -> Array:
         if len(values) == 1:
-            return np.array(to_chance(values[0])[::-1])
+            return _sides(values[0])
         try:
-            total, warning = row_total(row, values)
+            total, warning = row_total(values, row.place)
         except BadValue as bad:
             raise model_error(bad.diagnostic) from None
         if warning and warning not in self._specification.warnings:
             warnings.warn(str(warning), ReliabWarning, stacklevel=2)
-        distribution = np.array([abs(float(EXACT.divide(value, total))) for value in values])
+        shares = [to_floats(combine("/", value, total) if warning else value) for value in values]
+        distribution: Array = np.abs(
+            np.array(shares if isinstance(total, Decimal) else np.broadcast_arrays(*shares))
+        ).reshape(len(values), -1)
         return distribution[::-1] if table.declared == TWO_STATES[::-1] else distribution
+
+
+def _sides(value: Value) -> Array:
+    true, false = to_chance(value)
+    return np.array([false, true]).reshape(2, -1)
+
+
+def _support(values: Array) -> bytes:
+    if np.count_nonzero(values) == values.size:
+        return b""
+    possible = values.any(axis=-1)
+    return b"" if possible.all() else possible.tobytes()
 
 
 def threshold(vote: Operation, values: Values) -> int:

@@ -90,6 +90,13 @@ def split(problem: Problem) -> list[Step]:
     return steps
 
 
+def whole(problem: Problem) -> tuple[Step, dict[int, int]]:
+    """The problem as one module without outputs, and the number there of each node."""
+    step = _step(problem.graph, set(), None, sorted(set(problem.roots()) - {0}), problem.evidence, set())
+    live = [number for number in reachable(problem.graph, problem.roots()) if number]
+    return step._replace(module=step.module._replace(outputs=())), {number: i for i, number in enumerate(live, 1)}
+
+
 def _parts(graph: Graph, live: Sequence[int]) -> list[int]:
     """For each live node, one node that stands for all it is connected with. The constant connects nothing."""
     leader = list(range(len(graph)))
@@ -132,9 +139,8 @@ def _step(
             sources.append(~number)
             continue
         inputs = tuple([2 * local[literal >> 1] | literal & 1 for literal in node.inputs])
-        nodes.append(
-            Node(node.op, inputs, len(sources) if node.op == Op.TABLE else node.argument, node.size, node.support)
-        )
+        argument = len(sources) if node.op == Op.TABLE else node.argument
+        nodes.append(Node(node.op, inputs, argument, node.size, node.support, node.rule))
         if node.op == Op.TABLE:
             sources.append(node.argument)
     results = [*outputs, *sorted((members & wanted) - roots)]

@@ -1,66 +1,98 @@
 """Which engine serves a module."""
 
 import math
+from typing import TYPE_CHECKING
 
 from reliab.compiler.modules import Module
-from reliab.engines import closed_form, elimination, pgmpy_engine
-from reliab.engines.contract import Declined, Solver, TooLarge
+from reliab.engines import closed_form, contraction
+from reliab.engines.contract import Declined, Demand, Solver, TooLarge
 from reliab.engines.memory import show_bytes
 from reliab.errors import ReliabError, ResourceLimitError
 
-ENGINES = ("auto", "closed-form", "pgmpy", "bdd")
+if TYPE_CHECKING:
+    from reliab.engines.bdd.race import Race
 
-_PGMPY_IMPORT = 2.0  # seconds
-_PGMPY_PER_PRODUCT = 2e-4
-_PGMPY_PER_MULTIPLICATION = 2e-8
+ENGINES = ("auto", "closed-form", "pgmpy", "bdd", "contraction")
+
+_NOT_WORTH_A_RACE = 0.05  # seconds
 
 
-def prepare(module: Module, engine: str, limit: int) -> Solver:
+def prepare(module: Module, engine: str, demand: Demand) -> Solver:
     try:
         if engine == "closed-form" or (engine == "auto" and closed_form.serves(module)):
-            return closed_form.prepare(module, limit)
+            return closed_form.prepare(module, demand)
+        if engine == "contraction":
+            return contraction.prepare(module, demand)
         if engine == "pgmpy":
-            return pgmpy_engine.prepare(module, limit)
-        from reliab.engines.bdd import race
+            from reliab.engines import pgmpy_engine
 
-        return race.prepare(module, limit) if engine == "bdd" else _cheapest(module, limit)
+            return pgmpy_engine.prepare(module, demand)
+        if engine == "bdd":
+            from reliab.engines.bdd.solver import solver
+
+            return solver(module, _race(module, demand).finish())
+        return _cheapest(module, demand)
     except TooLarge as reason:
-        who = "any engine" if engine == "auto" else f"the engine `{engine}`"
-        raise ResourceLimitError(
-            f"a module of {len(module.graph) - 1:,} nodes is too large for {who}: {reason}; "
-            f"the memory limit is {show_bytes(limit)}"
+        raise too_large(
+            module, "any engine" if engine == "auto" else f"the engine `{engine}`", reason, demand
         ) from None
     except Declined as reason:
         raise ReliabError(f"the engine `{engine}` cannot answer this: {reason}; use `auto`") from None
 
 
-def _cheapest(module: Module, limit: int) -> Solver:
-    """The cost of elimination can be told beforehand and that of a diagram cannot.
+def too_large(module: Module, who: str, reason: TooLarge, demand: Demand) -> ResourceLimitError:
+    return ResourceLimitError(
+        f"a module of {len(module.graph) - 1:,} nodes is too large for {who}: {reason}; "
+        f"the memory limit is {show_bytes(demand.memory)}"
+    )
 
-    So diagrams are tried for as long as the next try is cheaper than elimination would be.
-    """
+
+def _race(module: Module, demand: Demand) -> "Race":
     from reliab.engines.bdd.race import Race
 
-    race = Race(module, limit)
-    reasons: list[str] = []
+    return Race(module, demand.memory)
 
-    def try_diagrams(seconds: float) -> Solver | None:
+
+def _cheapest(module: Module, demand: Demand) -> Solver:
+    """The cost of a contraction can be told beforehand and that of a diagram cannot.
+
+    So a round of diagrams is tried whenever it is cheaper than the best plan, and planning gets time in between.
+    """
+    search = contraction.Search(module, demand)
+    reasons: dict[str, TooLarge] = {}
+
+    def contract() -> Solver | None:
         try:
-            while not reasons and race.seconds_for_next_round() < seconds:
-                if solver := race.run_round():
-                    return solver
+            return search.solver()
         except TooLarge as reason:
-            reasons.append(f"with `bdd` {reason}")
-        return None
+            reasons[contraction.NAME] = reason
+            return None
 
-    if solver := try_diagrams(_PGMPY_IMPORT / 2):
-        return solver
-    plan = elimination.plan(module)
-    try:
-        fallback = pgmpy_engine.prepare(module, limit, plan)
-    except TooLarge as reason:
-        if solver := try_diagrams(math.inf):
-            return solver
-        raise TooLarge(f"with `pgmpy` {reason}, and {reasons[0]}") from None
-    seconds = _PGMPY_IMPORT + len(plan.products) * _PGMPY_PER_PRODUCT + plan.work * _PGMPY_PER_MULTIPLICATION
-    return try_diagrams(seconds / 2) or fallback
+    search.improve(_NOT_WORTH_A_RACE * (search.seconds() < math.inf))
+    if search.growing_seconds() < _NOT_WORTH_A_RACE and (found := contract()):
+        return found
+
+    from reliab.engines.bdd.solver import solver
+
+    race = _race(module, demand)
+    while "bdd" not in reasons:
+        wager = race.seconds_for_next_round()
+        if not race.promising():
+            search.improve(wager)
+        if contraction.NAME not in reasons and search.seconds() < 2 * wager:
+            search.improve()
+            if found := contract():
+                return found
+        try:
+            if built := race.run_round():
+                diagram = solver(module, built)
+                if diagram.seconds * demand.cases < _NOT_WORTH_A_RACE + wager:
+                    return diagram
+                search.improve(diagram.seconds * demand.cases / 3)
+                return (search.seconds() < diagram.seconds * demand.cases and contract()) or diagram
+        except TooLarge as reason:
+            reasons["bdd"] = reason
+    search.improve()
+    if found := contract():
+        return found
+    raise TooLarge(", and ".join(f"with `{name}` {reason}" for name, reason in reasons.items()))

@@ -5,9 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from reliab.compiler.graph import Node, Op
+from reliab.compiler.graph import Automaton, Node, Op
 from reliab.compiler.modules import Module
-from reliab.engines.contract import Declined, Outcome, Solver, normalised
+from reliab.engines import contraction
+from reliab.engines.contract import Declined, Demand, Outcome, Solver, normalised, scatter_add
 from reliab.laws.quantities import Array
 
 NAME = "closed-form"
@@ -21,11 +22,23 @@ def serves(module: Module) -> bool:
     return len(inner) == 1 and len(set(inputs)) == len(inputs) and not module.evidence
 
 
-def prepare(module: Module, _limit: int) -> Solver:
+def prepare(module: Module, demand: Demand) -> Solver:
     if not serves(module):
         why = "the evidence makes its inputs depend on each other" if module.evidence else "some inputs share a cause"
         raise Declined(f"it needs independent inputs, and {why}")
-    return Solver(NAME, partial(_solve, module))
+    top = module.graph[-1]
+    cells = 8 * len(module.graph) + (2 * sum(map(len, top.rule.layers)) if top.rule else 0)
+    return Solver(NAME, partial(_solve, module), partial(_conditionals, module, demand), cells, cells * 2e-9)
+
+
+def _conditionals(module: Module, demand: Demand, slots: Sequence[Array]) -> dict[int, Array]:
+    graph, top = module.graph, module.graph[-1]
+    if top.op not in (Op.AND, Op.AUTOMATON) or module.outputs != (len(graph) - 1,):
+        return contraction.prepare(module, demand).conditionals(slots)
+    known = [np.array([[0.0], [1.0]]), *(slots[node.argument] for node in graph[1:-1])]
+    sides = np.array(np.broadcast_arrays(*(known[i >> 1][:: -1 if i & 1 else 1] for i in top.inputs)))
+    found = _automaton_given_each(top.rule, sides) if top.rule else _all_given_each(sides[:, 0], sides[:, 1])
+    return {graph[i >> 1].argument: f[:: -1 if i & 1 else 1] for i, f in zip(top.inputs, found, strict=True) if i > 1}
 
 
 def _solve(module: Module, slots: Sequence[Array]) -> Outcome:
@@ -58,6 +71,8 @@ def _combine(node: Node, inputs: list[Array], slots: Sequence[Array]) -> Array:
     false, true = sides[:, 0], sides[:, 1]
     if node.op == Op.AND:
         return _all(false, true)
+    if node.rule:
+        return _states_reached(node.rule, sides)[-1]
     if node.op == Op.XOR:
         return _parity(false, true)
     missing = len(inputs) - node.argument + 1  # this many false inputs defeat the vote
@@ -88,3 +103,39 @@ def _at_least(count: int, false: Array, true: Array) -> Array:
         exactly[1:] += rising[:-1]
         reached += rising[-1]
     return np.array([exactly.sum(axis=0), reached])
+
+
+def _all_given_each(false: Array, true: Array) -> Array:
+    def earlier(false: Array, true: Array) -> tuple[Array, Array]:
+        """For each input: that one before it is false, and that none is."""
+        none = np.cumprod(np.concatenate([np.ones_like(true[:1]), true[:-1]]), axis=0)
+        return np.cumsum(np.concatenate([np.zeros_like(true[:1]), (none * false)[:-1]]), axis=0), none
+
+    some_before, none_before = earlier(false, true)
+    some_after, none_after = (side[::-1] for side in earlier(false[::-1], true[::-1]))
+    found = np.zeros((len(true), 2, 2, true.shape[1]))
+    found[:, 0, 0] = 1
+    found[:, 1, 0], found[:, 1, 1] = some_before + none_before * some_after, none_before * none_after
+    return found
+
+
+def _states_reached(rule: Automaton, sides: Array) -> list[Array]:
+    reached = [np.ones_like(sides[0, :1])]
+    for layer, (following, weights) in enumerate(zip(rule.layers, sides, strict=True)):
+        arriving = np.zeros((rule.width(layer + 1), sides.shape[-1]), sides.dtype)
+        for value in (0, 1):
+            scatter_add(arriving, following[:, value], reached[-1] * weights[value])
+        reached.append(arriving)
+    return reached
+
+
+def _automaton_given_each(rule: Automaton, sides: Array) -> Array:
+    ending = np.eye(2)[..., np.newaxis]  # from each state, the probability of each end
+    found = []
+    for following, weights, reached in zip(
+        rule.layers[::-1], sides[::-1], _states_reached(rule, sides)[-2::-1], strict=True
+    ):
+        ways = ending[following]
+        found.append((reached[:, None, None] * ways).sum(axis=0))
+        ending = (ways * weights[:, None]).sum(axis=1)
+    return np.array(found[::-1])

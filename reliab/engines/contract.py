@@ -14,17 +14,35 @@ import numpy as np
 from reliab.laws.quantities import Array
 
 
+class Demand(NamedTuple):
+    """What a module is prepared for."""
+
+    memory: int  # bytes
+    cases: int = 1
+    conditionals: bool = False
+
+
 class Outcome(NamedTuple):
     """The last axis of each array is the batch."""
 
     distributions: list[Array]  # of each output, given the evidence
-    mass: Array  # the probability of the evidence
+    mass: Array  # times 2**exponent, the probability of the evidence
+    exponent: Array | int = 0
 
 
 class Solver(NamedTuple):
+    """`conditionals` serves a module with one output at most.
+
+    For the slot of each table without inputs it gives P(output, evidence | that table's state), with axes for the
+    table's state, the output's state and the batch. It costs a pass back, however many such tables there are.
+    """
+
     engine: str
     solve: Callable[[Sequence[Array]], Outcome]
+    conditionals: Callable[[Sequence[Array]], dict[int, Array]]
     cells: int = 0  # about how many numbers it holds at once, for one case
+    seconds: float = 0  # about how long each further case takes
+    detail: str = ""
 
 
 class Declined(Exception):
@@ -32,7 +50,7 @@ class Declined(Exception):
 
 
 class TooLarge(Declined):
-    """This engine would pass the memory limit."""
+    """This engine would pass the limit on memory or time."""
 
 
 def normalised(weights: Array) -> Array:
@@ -44,3 +62,10 @@ def share(part: Array, whole: Array) -> Array:
     divisor = np.where(whole == 0, 1, whole)
     quotient: Array = part / (divisor * Decimal(1) if divisor.dtype == object else divisor)
     return quotient
+
+
+def scatter_add(target: Array, rows: Array, values: Array) -> None:
+    """`target[rows] += values`, where a row may come up more than once. numpy is quick at this only in one axis."""
+    width = target.shape[1]
+    index = rows if width == 1 else (rows[:, np.newaxis].astype(np.intp) * width + np.arange(width)).ravel()
+    np.add.at(target.reshape(-1), index, values.ravel())

@@ -4,6 +4,7 @@ pgmpy's `VariableElimination` is not used, because in 1.1.2 it can drop one of t
 the evidence is impossible, keeps soft evidence between queries, and neither guards memory nor notices underflow.
 """
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -11,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from reliab.compiler.modules import Module
-from reliab.engines import elimination
-from reliab.engines.contract import Outcome, Solver, TooLarge, normalised
-from reliab.engines.elimination import Plan, Scope
+from reliab.engines.contract import Declined, Demand, Outcome, Solver, TooLarge, normalised
+from reliab.engines.elimination.order import Scope
+from reliab.engines.elimination.passes import execute
+from reliab.engines.elimination.planner import Plan, Planner
 from reliab.engines.memory import show_bytes
 from reliab.laws.quantities import Array
 
@@ -21,27 +23,52 @@ NAME = "pgmpy"
 _LARGEST_PRODUCT = 2**52  # it takes 52 variables at most, and each has two states or more
 
 
-def prepare(module: Module, limit: int, plan: Plan | None = None) -> Solver:
-    plan = plan or elimination.plan(module)
-    cells = 2 * plan.stored + 2 * plan.largest
-    if 8 * cells > limit or plan.largest > _LARGEST_PRODUCT:
-        raise TooLarge(f"its tables need {'about' if plan.products else 'more than'} {show_bytes(8 * cells)}")
-    return Solver(NAME, partial(_solve, module.outputs, plan), cells)
+def prepare(module: Module, demand: Demand) -> Solver:
+    if demand.conditionals:
+        raise Declined("it has no pass back")
+    planner = Planner(module)
+    planner.first_try(2.0**20)
+    if planner.plan is None:
+        planner.improve(0.5)
+    if (plan := planner.plan) is None:
+        raise TooLarge(f"its tables need more than {show_bytes(8 * planner.largest)}")
+    scopes = plan.tree.scopes
+    largest = max(math.prod(plan.sizes[v] for v in {*scopes[a], *scopes[b]}) for a, b in plan.tree.pairs)
+    cells = int(2 * plan.cost.stored + 2 * largest)
+    if 8 * cells > demand.memory or largest > _LARGEST_PRODUCT:
+        raise TooLarge(f"its tables need about {show_bytes(8 * cells)}")
+    detail = f"largest table 2^{math.log2(largest):.0f}"
+    return Solver(NAME, partial(_solve, module.outputs, plan), _no_conditionals, cells, detail=detail)
+
+
+def _no_conditionals(_: Sequence[Array]) -> dict[int, Array]:
+    raise Declined("it has no pass back")
 
 
 def _solve(outputs: Sequence[int], plan: Plan, slots: Sequence[Array]) -> Outcome:
+    """pgmpy's factors have no batch axis."""
+    cases = [
+        _solve_case(outputs, plan, [slot[..., case % slot.shape[-1], np.newaxis] for slot in slots])
+        for case in range(max(slot.shape[-1] for slot in slots))
+    ]
+    mass, *distributions = (np.stack(each, axis=-1) for each in zip(*cases, strict=True))
+    return Outcome([normalised(weights) for weights in distributions], mass)
+
+
+def _solve_case(outputs: Sequence[int], plan: Plan, slots: Sequence[Array]) -> list[Array]:
     kind = slots[0].dtype
-    tables = [
-        _factor(scope, elimination.sliced_table(plan, family, slots)[..., 0].astype(kind))
-        for family, scope in zip(plan.families, plan.scopes, strict=False)
+    leaves = [
+        _factor(scope, plan.table(leaf, slots)[..., 0].astype(kind))
+        if leaf < len(plan.families)
+        else _factor(scope, np.ones([plan.sizes[v] for v in scope], kind))
+        for leaf, scope in enumerate(plan.tree.scopes[: plan.tree.leaves])
     ]
-    hidden = [output for output in outputs if output not in plan.observed]
-    total, sums = elimination.execute(plan, tables, _factor((), np.ones((), kind)), _multiply, hidden)
-    distributions = [
-        normalised(sums[v].values if v in sums else np.eye(plan.sizes[v], dtype=kind)[plan.observed[v]])
-        for v in outputs
+    total, others = execute(plan.tree, leaves, _multiply, plan.output_leaves())
+    sums = {v: others[leaf].values for v, leaf in zip(plan.outputs, plan.output_leaves(), strict=True)}
+    return [
+        total.values,
+        *(sums[v] if v in sums else np.eye(plan.sizes[v], dtype=kind)[plan.observed[v]] for v in outputs),
     ]
-    return Outcome([distribution[:, np.newaxis] for distribution in distributions], total.values.reshape(1))
 
 
 def _factor(scope: Scope, values: Array) -> Any:

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from xml.parsers import expat
 
 from reliab.errors import Diagnostic, Place, Source, model_error
-from reliab.files import decode
+from reliab.model.arithmetic import BadValue
+from reliab.watch import tick
 
-_DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+DEEPEST_ELEMENT = 1000
+_CHUNK = 2**22
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Element:
     tag: str
     attributes: dict[str, str]
@@ -19,25 +21,35 @@ class Element:
     text: str = ""
 
 
-def decode_xml(name: str, data: bytes) -> Source:
-    declared = _DECLARED_ENCODING.match(data)
-    encoding = declared[1].decode() if declared else "utf-8"
-    # A declaration that can be read byte by byte is not in UTF-16, whatever it says.
-    return decode(name, data, "utf-8" if encoding.lower().startswith("utf-16") else encoding)
+class Refused(BadValue):
+    """One element cannot be read. Its reader goes on with the next."""
+
+    def __init__(self, message: str, element: Element, hint: str = "") -> None:
+        super().__init__(message, element.place, hint)
+
+
+def attribute(element: Element, key: str) -> str:
+    if not (value := element.attributes.get(key, "").strip()):
+        raise Refused(f"<{element.tag}> has no `{key}`", element, f'add {key}="..."')
+    return value
 
 
 def parse_xml(source: Source) -> Element:
     parser = expat.ParserCreate("utf-8")
-    parser.buffer_text = True
+    parser.buffer_text, parser.buffer_size = True, _CHUNK // 16
     stack = [Element("", {}, Place(source, 1, 1), [])]
 
-    def here(width: int = 1) -> Place:
-        return Place(source, parser.CurrentLineNumber, parser.CurrentColumnNumber + 1, width)
+    def here() -> Place:
+        return Place(source, parser.CurrentLineNumber, parser.CurrentColumnNumber + 1)
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        element = Element(tag, attributes, here(len(tag) + 1), [])
+        element = Element(
+            tag, attributes, Place(source, parser.CurrentLineNumber, parser.CurrentColumnNumber + 1, len(tag) + 1), []
+        )
         stack[-1].children.append(element)
         stack.append(element)
+        if len(stack) > DEEPEST_ELEMENT:
+            raise model_error(Diagnostic(f"elements are nested more than {DEEPEST_ELEMENT:,} deep", element.place))
 
     def text(data: str) -> None:
         if stack[-1].text or not data.isspace():
@@ -46,12 +58,23 @@ def parse_xml(source: Source) -> Element:
     def refuse_entity(name: str, *_: object) -> None:
         raise model_error(Diagnostic(f"the XML entity `{name}` is refused", here(), "write its text out in place"))
 
+    def refuse_outside(name: str, system: str | None, *_: object) -> None:
+        # With an outside definition, expat drops unknown entities from attributes without a word.
+        if system and (entity := re.search(r"&(?!(?:amp|lt|gt|quot|apos);)([\w.-]+);", source.text)):
+            refuse_entity(entity[1])
+
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda _: stack.pop()
     parser.CharacterDataHandler = text
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
+    parser.StartDoctypeDeclHandler = refuse_outside
+    # Blank space before the declaration is harmless, though XML forbids it.
+    data = re.sub(r"\A(\s+)<\?xml[^>]*>", r"\1", source.text).encode()
     try:
-        parser.Parse(source.text.encode(), True)
+        for offset in range(0, len(data), _CHUNK):
+            tick()
+            parser.Parse(data[offset : offset + _CHUNK], False)
+        parser.Parse(b"", True)
     except expat.ExpatError as error:
         unclosed = f"<{stack[-1].tag}> from line {stack[-1].place.line} is open here" if len(stack) > 1 else ""
         place = Place(source, error.lineno, error.offset + 1)

@@ -1,13 +1,12 @@
 """A parser's failure, put as what the user probably meant."""
 
+import re
 import unicodedata
 from typing import NamedTuple
 
 from lark import Token, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
 from reliab.errors import Diagnostic, Place, Source, did_you_mean, listing
-
-STATEMENTS = ("param", "mission", "event", "house", "gate", "node", "path", "defense", "include", "query", "assert")
 
 _EXAMPLES = {
     "param": "param rate = 2e-5 per hour",
@@ -19,10 +18,20 @@ _EXAMPLES = {
     "path": "path line = series(a, parallel(b, c))",
     "defense": "defense plant { layer trip: stops = 0.9 }",
     "layer": "layer trip: stops = 0.9, disabled_by = blackout",
+    "upgrade": "upgrade pump: to = 0.005, cost = 12",
+    "network": "network roads { a -- b: time = 3, availability = 0.9 }",
+    "markov": "markov pump { up -> down: 1e-3 per hour }",
+    "event_tree": "event_tree fire { sequence spread: alarm, not sprinkler -> damage }",
+    "fleet": "fleet wing { size = 4, required = 2, failure = 0.1, repair = 0.1 }",
+    "strikes": "strikes raid { rate = 6 per day; segment bridge; damage span: closed = 24 hours }",
+    "platform": "platform ship { hits = 4, presented_area = 300; component engine: vulnerable_area = 48 }",
+    "common_cause": "common_cause pumps [pump_a, pump_b] { total = 0.01, beta = 0.1 }",
+    "data": 'data "rates.csv"',
     "include": 'include "other.rel"',
     "query": "query top given alarm at 30 days",
     "assert": "assert P(top) < 1e-4",
 }
+STATEMENTS = tuple(word for word in _EXAMPLES if word != "layer")
 _CHARACTERS = {
     "&": "write `and`",
     "|": "write `or`",
@@ -30,9 +39,7 @@ _CHARACTERS = {
     "~": "write `not`",
     '"': 'a label needs its closing " on the same line',
     "`": "a name in backticks needs its closing one on the same line",
-    "\N{MINUS SIGN}": "write -",
-    "\N{MULTIPLICATION SIGN}": "write *",
-    **dict.fromkeys("'‘’“”", 'labels go in straight double quotes: "..."'),
+    **dict.fromkeys("'‘’“”„", 'a label goes in double quotes, on one line: "..."'),
 }
 _UNITS = ("minutes", "hours", "days", "years", "FIT")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
@@ -44,6 +51,7 @@ class Trail(NamedTuple):
 
     line: list[Token]  # the tokens since the statement or row began
     opened: list[Token]  # brackets not yet closed
+    statement: list[Token]  # the word that began the last block
 
 
 def explain(error: UnexpectedInput, source: Source, trail: Trail) -> Diagnostic:
@@ -66,6 +74,7 @@ def explain(error: UnexpectedInput, source: Source, trail: Trail) -> Diagnostic:
         if not line:
             return Diagnostic("nothing is written here", Place(source, 1, 1))
         hint = "to go on in the next line, use brackets" if line[-1] in _CONNECTIVES else _usage(trail)
+        hint = "the decimal mark is a point" if re.search(r"[0-9],[0-9]", _close_up(line[-3:])) else hint
         return Diagnostic(f"something is missing after `{line[-1]}`", at(line[-1]), hint)
     if not line and "PARAM" in error.expected:
         known = f"a statement starts with {listing(STATEMENTS, 'or')}"
@@ -80,10 +89,6 @@ def _hint(token: Token, trail: Trail, expected: set[str]) -> str:
     line = trail.line
     previous = line[-1] if line else Token("", "")
     in_formula = bool({"AND", "VOTE"} & expected)
-    if token.lower() in (*_CONNECTIVES, "true", "false", "given") and not token.islower():
-        return f"write `{token.lower()}`"
-    if previous.type == "NAME" and previous.lower() == "not":
-        return "write `not`"
     if token == "-" and previous.type == "NAME" and previous.end_pos == token.start_pos:
         return "a name with `-` in it goes in backticks"
     if in_formula and token in ("*", "+"):
@@ -96,6 +101,8 @@ def _hint(token: Token, trail: Trail, expected: set[str]) -> str:
         )
     if token == "," and previous.type == "NUMBER" and not trail.opened:
         return "the decimal mark is a point"
+    if re.search(r"[0-9],[0-9]", _close_up([*line[-3:], token])):
+        return "the decimal mark is a point"
     if token == ":" and ":" in line and "layer" not in line:
         return "start each row on a new line, or put `;` between rows"
     if previous == "per" or (token.type == "NAME" and previous.type == "NUMBER" and "DAYS" in expected):
@@ -105,7 +112,14 @@ def _hint(token: Token, trail: Trail, expected: set[str]) -> str:
     return _usage(trail)
 
 
+def _close_up(tokens: list[Token]) -> str:
+    """`tokens` with a space only where the text has one."""
+    return "".join(" " * (a.end_pos != b.start_pos) + b for a, b in zip([tokens[0], *tokens], tokens, strict=False))
+
+
 def _usage(trail: Trail) -> str:
     if trail.line and trail.line[0] in _EXAMPLES:
         return f"write it like `{_EXAMPLES[trail.line[0]]}`"
+    if "{" in trail.opened and trail.statement[:1] != ["node"] and trail.statement[0] in _EXAMPLES:
+        return f"write it like `{_EXAMPLES[trail.statement[0]]}`"
     return "write a row like `true, *: 0.9`" if "{" in trail.opened else ""

@@ -4,27 +4,32 @@ import re
 import threading
 from collections.abc import Iterator
 from functools import cache
-from pathlib import Path
 from typing import Any, NamedTuple, cast
 
-from lark import Lark, TextSlice, Token, UnexpectedInput
+from lark import TextSlice, Token, UnexpectedInput
 from lark.lark import PostLex
 
 from reliab.errors import Diagnostic, Source, model_error
 from reliab.files import as_source
-from reliab.language.builder import Builder, Include, Mission, Statement, name_of
+from reliab.language.builder import Builder, Include, Mission, Statement
+from reliab.language.grammar import load_parser
 from reliab.language.mistakes import STATEMENTS, Trail, explain
+from reliab.language.term_builder import name_of
+from reliab.language.typography import plain
+from reliab.model.blocks.block import Block
 from reliab.model.definitions import Definition
 from reliab.model.specification import Query
 from reliab.model.terms import DEEPEST_NESTING, Expression, Formula, Term, too_deep
+from reliab.watch import tick
 
 _NAME = r"`[^`\n]+`|[^\s=\[{\"#(),:]+"
 _DEFINED = re.compile(rf"(?:^|;)[ \t]*[^\W\d]+[ \t]+({_NAME})", re.MULTILINE)
 _BRACKETS = re.compile(r"""#.*|"(?:[^"\\\n]|\\.)*"|`[^`\n]+`|([\[({])|([\])}])""")
 _SURELY_A_START = re.compile(
-    rf"\s*(?:{'|'.join(STATEMENTS)})\s+(?:{_NAME})\s*(?:[=\[{{\"]|given\b)|(?:query|assert|mission|include)\s+[^\s,:]"
+    rf"\s*(?:{'|'.join(STATEMENTS)})\s+(?:{_NAME})\s*(?:[=\[{{\"]|given\b)|(?:query|assert|mission|include|data)\s+[^\s,:]"
 )
 _CONTINUES = frozenset({",", ":", "=", "+", "-", "*", "/", "^", "**", "and", "or", "xor", "not"})
+_AS_WRITTEN = frozenset({"NAME", "NUMBER", "COMMA", "LABEL", "TRUE", "FALSE"})  # other words are keywords
 _MOST_FAULTS = 200
 
 
@@ -40,21 +45,28 @@ class _LineEnds(PostLex):
     always_accept = ("NAME", "_NL")  # with NAME always lexed whole, `order` is never read as `or der`
 
     def __init__(self) -> None:
-        self.trail = Trail([], [])
+        self.trail = Trail([], [], [])
+        self.record: list[Token] | None = None
 
     def process(self, stream: Iterator[Token]) -> Iterator[Token]:
-        seen, opened = self.trail = Trail([], [])
+        seen, opened, statement = self.trail = Trail([], [], [])
         for token in stream:
             if token.type == "_NL":
                 if opened and (opened[-1] != "{" or (seen and seen[-1] in _CONTINUES and seen[-1].type != "NAME")):
                     continue
+                tick()
                 yield token
                 seen.clear()
                 continue
+            if token.type not in _AS_WRITTEN and not token.islower() and token[0].isalpha():
+                token = token.update(value=token.lower())
             yield token
             seen.append(token)
+            if self.record is not None:
+                self.record.append(token)
             if token in ("(", "[", "{"):
                 opened.append(token)
+                statement[:] = seen[:1] if token == "{" else statement
             elif token in (")", "]", "}"):
                 opened.pop()
 
@@ -64,21 +76,19 @@ class _Parser:
         self._builder = Builder()
         self._line_ends = _LineEnds()
         self._lock = threading.Lock()
-        self._lark = Lark(
-            _grammar(),
-            parser="lalr",
-            start=["start", "formula_alone", "expression_alone"],
-            postlex=self._line_ends,
-            transformer=cast(Any, self._builder),
-        )
+        self._lark = load_parser(self._line_ends, self._builder)
 
-    def run(self, source: Source, rule: str, start: int = 0, end: int | None = None) -> tuple[Any, list[Diagnostic]]:
+    def run(
+        self, source: Source, rule: str, start: int = 0, end: int | None = None, record: list[Token] | None = None
+    ) -> tuple[Any, list[Diagnostic]]:
         """What `rule` makes of a stretch of `source`, or None after a syntax error; and the faults."""
         end = len(source.text) if end is None else end
         with self._lock:
-            self._builder.source, self._builder.diagnostics = source, []
+            self._builder.source, self._builder.diagnostics, self._line_ends.record = source, [], record
             try:
-                return self._lark.parse(TextSlice(source.text, start, end), start=rule), self._builder.diagnostics
+                return self._lark.parse(
+                    TextSlice(plain(source.text), start, end), start=rule
+                ), self._builder.diagnostics
             except UnexpectedInput as error:
                 return None, [explain(error, source, self._line_ends.trail)]
 
@@ -86,12 +96,6 @@ class _Parser:
 @cache
 def _parser() -> _Parser:
     return _Parser()
-
-
-def _grammar() -> str:
-    """The build copies the grammar beside this file; in a checkout it is in dsl/."""
-    packaged = Path(__file__).with_name("rel.lark")
-    return (packaged if packaged.exists() else packaged.parents[2] / "dsl" / "rel.lark").read_text(encoding="utf-8")
 
 
 def parse(source: Source) -> Parsed:
@@ -107,6 +111,13 @@ def parse(source: Source) -> Parsed:
     if statements is None and not parsed.diagnostics:
         parsed.diagnostics.extend(diagnostics)
     return parsed
+
+
+def tokens(source: Source) -> list[Token]:
+    """The tokens of a sound text, without its line ends, and with its keywords in lower case."""
+    found: list[Token] = []
+    _parser().run(source, "start", record=found)
+    return found
 
 
 def parse_formula(origin: str, text: str) -> Formula:
@@ -157,8 +168,11 @@ def _statement_starts(source: Source) -> Iterator[int]:
 
 def _terms(statement: Statement) -> list[Term]:
     match statement:
+        case Block():
+            settings = [value for entry in statement.entries for value in entry.settings.values()]
+            return [term for value in settings for term in (value if isinstance(value, tuple) else (value,))]
         case Definition():
-            return [*statement.formulas(), *(quantity.expression for quantity in statement.quantities())]
+            return list(statement.terms())
         case Mission():
             return [statement.time]
         case Query():

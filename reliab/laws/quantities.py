@@ -1,9 +1,11 @@
 """What a number stands for, and a probability that keeps both of its sides."""
 
 import math
+import sys
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
@@ -29,12 +31,26 @@ class Kind:
     whole: bool = False
 
 
+class OutOfDomain(Exception):
+    """The arguments of a law are each in range, but do not fit together."""
+
+
+def require(condition: bool | Array | np.bool_, rule: str) -> None:
+    if not np.all(condition):
+        raise OutOfDomain(rule)
+
+
 ANY = Kind("a number", None)
 PLAIN = Kind("a plain number", 0)
 AMOUNT = Kind("a plain number", 0, "cannot be negative", low=0)
+POSITIVE = Kind("a plain number", 0, "must be above 0", low=sys.float_info.min)
+SIZE = Kind("a number", None, "must be above 0", low=sys.float_info.min)
+ANGLE = Kind("an angle", 0, "is in radians, from 0 to below pi/2", low=0, high=math.nextafter(math.pi / 2, 0))
+STOCK = Kind("a count", 0, "must be a whole number, 0 or more", low=0, whole=True)
 COUNT = Kind("a count", 0, "must be a whole number, 1 or more", low=1, whole=True)
 PROBABILITY = Kind("a probability", 0, "must lie between 0 and 1", low=0, high=1)
 RATE = Kind("a rate", -1, "cannot be negative", low=0)
 TIME = Kind("a time", 1, "cannot be negative", low=0)
+PERIOD = Kind("a time", 1, "must be above 0", low=sys.float_info.min)
 
 HOURS_IN = {"minute": (1, 60), "hour": (1, 1), "day": (24, 1), "year": (8760, 1)}  # as numerator, denominator

@@ -1,30 +1,32 @@
 """The value of an expression.
 
-Arithmetic runs on 350 decimal digits and is rounded to floats once, at the end, for both sides of a probability.
-So 0.999999999999, `1 - 1e-200` and `1 - exp(-1e-30)` all mean exactly what they say.
+A single number is worked out on 350 decimal digits and rounded to floats once, at the end, for both sides of a
+probability. So 0.999999999999, `1 - 1e-200` and `1 - exp(-1e-30)` all mean exactly what they say.
 """
 
 import decimal
 import math
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
-from typing import Protocol
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
 from reliab.errors import Diagnostic, Place
 from reliab.laws.catalogue import LAWS
-from reliab.laws.quantities import HOURS_IN, PROBABILITY, Chance, Kind
-from reliab.model.definitions import Row
+from reliab.laws.quantities import HOURS_IN, PROBABILITY, Array, Chance, Kind, Numbers, OutOfDomain
+from reliab.model import batch
+from reliab.model.batch import Batch
+from reliab.model.functions import EXACT, FUNCTIONS
 from reliab.model.spelling import spell
-from reliab.model.terms import Arithmetic, Call, Expression, Measure, Negative, Number, ParameterName, Question
+from reliab.model.terms import Arithmetic, Call, Cases, Expression, Measure, Negative, Number, ParameterName, Question
 
-EXACT = decimal.Context(prec=350, Emax=308, traps=[decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow])
+Value: TypeAlias = Decimal | Batch
+
 ROW_TOLERANCE = Decimal("0.001")  # a row this near to 1 was rounded; one further off is a mistake
-_ROW_NOISE = Decimal("1e-12")
-_ONE = Decimal(1)
+ROW_NOISE = Decimal("1e-12")
+ONE = Decimal(1)
 
-FUNCTIONS: Mapping[str, Callable[[Decimal], Decimal]] = {"exp": EXACT.exp, "log": EXACT.ln, "sqrt": EXACT.sqrt}
 _OPERATORS: Mapping[str, Callable[[Decimal, Decimal], Decimal]] = {
     "+": EXACT.add,
     "-": EXACT.subtract,
@@ -44,44 +46,91 @@ class BadValue(Exception):
         self.diagnostic = Diagnostic(message, place, hint)
 
 
+class OneAtATime(Exception):
+    """A number that shapes the model differs between the cases of a batch, so they must be solved one by one."""
+
+    def __init__(self, cases: int) -> None:
+        super().__init__()
+        self.cases = cases
+
+
 class Surroundings(Protocol):
     """What an expression needs from outside itself."""
 
-    def parameter(self, name: str) -> Decimal: ...
+    def parameter(self, name: str) -> Value: ...
 
-    def probability(self, question: Question) -> Decimal: ...
+    def probability(self, question: Question) -> Value: ...
 
-    def now(self, asker: Call) -> Decimal: ...
+    def now(self, asker: Call) -> Value: ...
+
+    def chosen(self, cases: Batch) -> Value:
+        """The cases that are being solved."""
+
+    def uniforms(self, distribution: Call) -> Array | None:
+        """In a simulation, where each case lies in this distribution."""
+
+    def clips(self, expression: Expression, kind: Kind, cases: int) -> bool:
+        """Whether `cases` values out of range are to be moved to its edge. Otherwise they are an error."""
 
 
-def from_float(value: float) -> Decimal:
+def from_float(value: Numbers) -> Decimal:
     """The shortest decimal that rounds to `value`, which is what its user typed."""
     return Decimal(repr(float(value)))
 
 
-def from_chance(chance: Chance) -> Decimal:
+def from_chance(chance: Chance) -> Value:
+    if np.ndim(chance.true):
+        return Batch(*chance)
     true, false = float(chance.true), float(chance.false)
-    return from_float(true) if true <= false else EXACT.subtract(_ONE, from_float(false))
+    return from_float(true) if abs(true) <= abs(false) else EXACT.subtract(ONE, from_float(false))
 
 
-def to_chance(value: Decimal) -> Chance:
-    return Chance(true=abs(float(value)), false=abs(float(EXACT.subtract(_ONE, value))))
+def to_chance(value: Value) -> Chance:
+    true, false = _as_batch(value)
+    return Chance(true=true + 0.0, false=false * (false > 0) + 0.0)
 
 
-def show(value: Decimal) -> str:
+def to_floats(value: Value) -> Numbers:
+    return value.value if isinstance(value, Batch) else float(value)
+
+
+def single(value: Value) -> Decimal:
+    if isinstance(value, Batch):
+        raise OneAtATime(np.size(value.value))
+    return value
+
+
+def combine(operator: str, a: Value, b: Value) -> Value:
+    if isinstance(a, Decimal) and isinstance(b, Decimal):
+        return _OPERATORS[operator](a, b)
+    with np.errstate(all="ignore"):
+        return batch.OPERATORS[operator](_as_batch(a), _as_batch(b))
+
+
+def _as_batch(value: Value) -> Batch:
+    return value if isinstance(value, Batch) else Batch(float(value), float(EXACT.subtract(ONE, value)))
+
+
+def show(value: Value) -> str:
     """`value` for a message, with enough digits to tell it from 1."""
-    excess = float(EXACT.subtract(value, _ONE))
+    if isinstance(value, Batch):
+        return f"{np.min(value.value):.6g} to {np.max(value.value):.6g}"
+    excess = float(EXACT.subtract(value, ONE))
     return f"1 {'+' if excess > 0 else '-'} {abs(excess):.3g}" if 0 < abs(excess) < 1e-11 else f"{float(value):.12g}"
 
 
-def measure(expression: Expression, kind: Kind, around: Surroundings) -> Decimal:
+def measure(expression: Expression, kind: Kind, around: Surroundings) -> Value:
     """The value of `expression`, which must lie in the domain of `kind`."""
-    value = evaluate(expression, around)
+    value = expression.value if type(expression) is Number else evaluate(expression, around)
+    if isinstance(value, Batch):
+        return _measure_batch(expression, kind, value, around)
     rounded = float(value)
     beyond = rounded == kind.high and float(EXACT.subtract(value, Decimal(kind.high))) > 0
     inside = math.isfinite(rounded) and kind.low <= rounded <= kind.high and not beyond
     if inside and (not kind.whole or rounded.is_integer()):
         return value
+    if math.isfinite(rounded) and not kind.whole and around.clips(expression, kind, 1):
+        return from_float(min(max(rounded, kind.low), kind.high))
     subject = show(value) if isinstance(expression, Number | Negative) else f"`{spell(expression)}` is {show(value)}"
     message = f"{subject} is out of range" if isinstance(expression, Number | Negative) else f"{subject}, out of range"
     percent = kind is PROBABILITY and isinstance(expression, Number) and 1 < rounded <= 100
@@ -89,84 +138,152 @@ def measure(expression: Expression, kind: Kind, around: Surroundings) -> Decimal
     raise BadValue(message, expression.place, hint)
 
 
-def evaluate(expression: Expression, around: Surroundings) -> Decimal:
+def _measure_batch(expression: Expression, kind: Kind, found: Batch, around: Surroundings) -> Batch:
+    value = np.asarray(found.value)
+    outside = (value < kind.low) | (value > kind.high) | ((kind.high == 1) & (np.asarray(found.rest) < -1e-15))
+    unusable = ~np.isfinite(value) | (kind.whole and value != np.round(value))
+    if not (outside | unusable).any():
+        return found
+    if not unusable.any() and around.clips(expression, kind, int(outside.sum())):
+        return batch.choose(outside, batch.plain(value.clip(kind.low, kind.high)), found)
+    case = int(np.argmax(outside | unusable))
+    message = f"`{spell(expression)}` is {value[case]:.12g} in case {case}, out of range"
+    raise BadValue(message, expression.place, f"{kind.noun} {kind.rule}")
+
+
+def evaluate(expression: Expression, around: Surroundings) -> Value:
     try:
         return _evaluate(expression, around)
     except decimal.Overflow:
         raise BadValue("this number is too large", expression.place, "numbers end near 1e308") from None
 
 
-def _evaluate(expression: Expression, around: Surroundings) -> Decimal:
+def _evaluate(expression: Expression, around: Surroundings) -> Value:
     match expression:
         case Number():
             return expression.value
+        case Cases():
+            return around.chosen(batch.plain(expression.values))
         case ParameterName():
             return around.parameter(expression.name)
         case Question():
             return around.probability(expression)
         case Negative():
-            return EXACT.minus(evaluate(expression.operand, around))
+            return combine("-", Decimal(0), evaluate(expression.operand, around))
         case Measure():
-            numerator, denominator = _UNITS[expression.unit]
-            return EXACT.divide(EXACT.multiply(evaluate(expression.amount, around), numerator), denominator)
+            numerator, denominator = map(Decimal, _UNITS[expression.unit])
+            return combine("/", combine("*", evaluate(expression.amount, around), numerator), denominator)
         case Arithmetic():
             return _work(expression, [evaluate(operand, around) for operand in expression.operands])
         case Call() if expression.function in FUNCTIONS:
-            return _apply_function(expression, evaluate(expression.arguments[0], around))
+            return _apply_function(expression, around)
         case Call():
             return _apply_law(expression, around)
 
 
-def _work(expression: Arithmetic, operands: Sequence[Decimal]) -> Decimal:
+def _work(expression: Arithmetic, operands: Sequence[Value]) -> Value:
     value = operands[0]
     for operator, operand, term in zip(expression.operators, operands[1:], expression.operands[1:], strict=True):
-        if operator in ("/", "per") and operand.is_zero():
+        if operator in ("/", "per") and (not operand if isinstance(operand, Decimal) else not np.all(operand.value)):
             raise BadValue("division by zero", term.place, f"`{spell(term)}` is 0")
-        if operator == "^" and (operand <= 0 if value.is_zero() else value < 0 and operand != int(operand)):
+        if (
+            operator == "^"
+            and isinstance(value, Decimal)
+            and isinstance(operand, Decimal)
+            and (operand <= 0 if value.is_zero() else value < 0 and operand != int(operand))
+        ):
             hint = "0 needs a positive power, and a negative number a whole one"
             raise BadValue(f"({show(value)}) ^ ({show(operand)}) has no value", expression.place, hint)
-        value = _OPERATORS[operator](value, operand)
+        value = combine(operator, value, operand)
     return value
 
 
-def _apply_function(call: Call, argument: Decimal) -> Decimal:
-    if (call.function == "log" and argument <= 0) or (call.function == "sqrt" and argument < 0):
-        hint = f"`{call.function}` needs a positive number"
-        raise BadValue(f"{call.function}({show(argument)}) has no value", call.place, hint)
-    return FUNCTIONS[call.function](argument)
+def _apply_function(call: Call, around: Surroundings) -> Value:
+    function = FUNCTIONS[call.function]
+    if call.function == "if":
+        holds = np.asarray(to_floats(evaluate(call.arguments[0], around))) != 0
+        if holds.all() or not holds.any():
+            return evaluate(call.arguments[1 if holds.all() else 2], around)
+        try:
+            arguments = [evaluate(argument, around) for argument in call.arguments]
+        except BadValue:  # perhaps only in cases that take the other branch
+            raise OneAtATime(holds.size) from None
+    else:
+        arguments = [evaluate(argument, around) for argument in call.arguments]
+    result: Value
+    if function.exactly and all(isinstance(argument, Decimal) for argument in arguments):
+        try:
+            result = function.exactly(*arguments)
+        except decimal.InvalidOperation:
+            result = Decimal("NaN")
+    else:
+        with np.errstate(all="ignore"):
+            found = function.on_floats(*map(_as_batch, arguments))
+        result = found if np.ndim(found.value) else from_float(found.value)
+    if not np.isfinite(to_floats(result)).all():
+        hint = f"`{call.function}` needs {function.domain}" if function.domain else "numbers end near 1e308"
+        raise BadValue(f"{call.function}({', '.join(map(show, arguments))}) has no value", call.place, hint)
+    return result
 
 
-def bind(call: Call) -> dict[str, Expression]:
-    """The arguments of a checked call to a law, by name."""
-    names = list(LAWS[call.function].arguments)
-    return {key or names[i]: value for i, (key, value) in enumerate(zip(call.keywords, call.arguments, strict=True))}
-
-
-def _apply_law(call: Call, around: Surroundings) -> Decimal:
+def bind(call: Call) -> list[tuple[str, Expression, Kind]]:
+    """The arguments of a checked call to a law. Those of a repeated group have no name."""
     law = LAWS[call.function]
-    values = {name: measure(argument, law.arguments[name], around) for name, argument in bind(call).items()}
-    if law.timed and "time" not in values:
-        values["time"] = around.now(call)
-    floats = {name: to_chance(v) if law.arguments[name] is PROBABILITY else float(v) for name, v in values.items()}
-    with np.errstate(all="ignore"):
-        result = law.function(**floats)
-    return from_chance(result) if isinstance(result, Chance) else from_float(float(result))
+    names = list(law.arguments)
+    bound = []
+    for position, (key, argument) in enumerate(zip(call.keywords, call.arguments, strict=True)):
+        name = key or (names[position] if position < len(names) else "")
+        bound.append(
+            (name, argument, law.arguments[name] if name else law.repeated[(position - len(names)) % len(law.repeated)])
+        )
+    return bound
 
 
-def row_total(row: Row, values: Sequence[Decimal]) -> tuple[Decimal, Diagnostic | None]:
+def law_arguments(call: Call, around: Surroundings) -> tuple[list[Any], dict[str, Any]]:
+    """What the functions of a law are called with."""
+    law, found = LAWS[call.function], []
+    for name, argument, kind in bind(call):
+        value = measure(argument, kind, around)
+        found.append((name, to_chance(value) if kind is PROBABILITY else np.float64(to_floats(value))))
+    if law.timed and all(name != "time" for name, _ in found):
+        found.append(("time", np.float64(to_floats(around.now(call)))))
+    return ([value for _, value in found], {}) if law.repeated else ([], dict(found))
+
+
+def _apply_law(call: Call, around: Surroundings) -> Value:
+    law = LAWS[call.function]
+    positional, named = law_arguments(call, around)
+    try:
+        with np.errstate(all="ignore"):
+            result = law.function(*positional, **named)
+            if law.quantile and (uniforms := around.uniforms(call)) is not None:
+                drawn = np.asarray(law.quantile(uniforms, *positional, **named))
+                result = drawn if len(drawn) > 1 else drawn[0]
+    except OutOfDomain as error:
+        raise BadValue(f"the arguments of `{call.function}` do not fit", call.place, str(error)) from None
+    if not np.isfinite(result.true + result.false if isinstance(result, Chance) else result).all():
+        raise BadValue(f"`{call.function}` has no finite value here", call.place, "check the size of its arguments")
+    if isinstance(result, Chance):
+        return from_chance(result)
+    return batch.plain(result) if np.ndim(result) else from_float(result)
+
+
+def row_total(values: Sequence[Value], place: Place | None) -> tuple[Value, Diagnostic | None]:
     """The sum of a row that lists every state, and a warning if it has to be normalised."""
-    total = Decimal(0)
+    total: Value = Decimal(0)
     for value in values:
-        total = EXACT.add(total, value)
-    off = EXACT.abs(EXACT.subtract(total, _ONE))
+        total = combine("+", total, value)
+    off = from_float(np.max(np.abs(_as_batch(total).rest)))
+    if off <= ROW_NOISE:
+        return total, None
     message = f"this row adds up to {show(total)}, not 1"
     if off > ROW_TOLERANCE:
-        raise BadValue(message, row.place, f"only a row within {ROW_TOLERANCE} of 1 is taken as rounded")
-    return total, Diagnostic(message, row.place, "it is normalised", "warning") if off > _ROW_NOISE else None
+        raise BadValue(message, place, f"only a row within {ROW_TOLERANCE} of 1 is taken as rounded")
+    return total, Diagnostic(message, place, "it is normalised", "warning")
 
 
-def vote_threshold(count: Expression, inputs: int, value: Decimal) -> int:
+def vote_threshold(count: Expression, inputs: int, value: Value) -> int:
     """The k of `atleast` or `k_of_n`, whose measured `value` cannot exceed the number of `inputs`."""
-    if round(value) > inputs:
+    if (k := round(single(value))) > inputs:
         raise BadValue(f"{show(value)} of {inputs} inputs can never hold", count.place, f"k runs from 1 to {inputs}")
-    return round(value)
+    return k

@@ -3,10 +3,19 @@
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
-from reliab.laws.quantities import AMOUNT, ANY, PROBABILITY, Kind
-from reliab.model.terms import Expression, Formula, Located, Reference
+from reliab.laws.quantities import AMOUNT, ANY, PROBABILITY, Array, Kind
+from reliab.model.terms import Expression, Formula, Located, Reference, Term
 
 TWO_STATES = ("false", "true")
+LARGEST_TABLE = 2**26  # entries
+LAYER_NUMBERS = {"stops": PROBABILITY, "upgraded": PROBABILITY, "cost": AMOUNT, "gain": AMOUNT, "cap": AMOUNT}
+
+
+def known_state(state: str, states: tuple[str, ...]) -> str:
+    """`state` as `states` spell it. True and false may be written in capitals, like every keyword."""
+    if state not in states and state.lower() in TWO_STATES:
+        return next((known for known in states if known.lower() == state.lower()), state)
+    return state
 
 
 class Quantity(NamedTuple):
@@ -18,6 +27,7 @@ class Quantity(NamedTuple):
 class Definition(Located):
     name: str
     label: str = field(default="", kw_only=True)
+    owner: str = field(default="", kw_only=True)  # the definition whose statement this is a part of
 
     noun: ClassVar[str]
     sides: ClassVar[tuple[str, str]] = ("does not occur", "occurs")  # the words for false and for true
@@ -30,6 +40,9 @@ class Definition(Located):
         """The numbers in it, outside its formulas."""
         return ()
 
+    def terms(self) -> tuple[Term, ...]:
+        return (*self.formulas(), *[quantity.expression for quantity in self.quantities()])
+
     def state_names(self) -> tuple[str, ...]:
         """Its states. Empty when the name is not a variable."""
         return TWO_STATES
@@ -38,11 +51,12 @@ class Definition(Located):
 @dataclass(frozen=True, slots=True)
 class Parameter(Definition):
     value: Expression
+    kind: Kind = ANY
 
     noun = "a parameter"
 
     def quantities(self) -> tuple[Quantity, ...]:
-        return (Quantity(self.value, ANY),)
+        return (Quantity(self.value, self.kind),)
 
     def state_names(self) -> tuple[str, ...]:
         return ()
@@ -89,6 +103,18 @@ class Path(Definition):
 
 
 @dataclass(frozen=True, slots=True)
+class RandomNode(Definition):
+    """A node of a Bayesian network."""
+
+    noun = "a node"
+
+
+@dataclass(frozen=True, slots=True)
+class Chain(Definition):
+    """A Markov chain. As a variable, it is its state at the query's time."""
+
+
+@dataclass(frozen=True, slots=True)
 class Row(Located):
     """`pattern` has a state for each parent, None for any state. It is None itself in the row `else`."""
 
@@ -97,14 +123,12 @@ class Row(Located):
 
 
 @dataclass(frozen=True, slots=True)
-class Table(Definition):
+class Table(RandomNode):
     """`declared` holds the states as the user listed them. Without it there are two, and a row gives P(true)."""
 
     declared: tuple[str, ...] | None
     parents: tuple[Reference, ...]
     rows: tuple[Row, ...]
-
-    noun = "a node"
 
     def formulas(self) -> tuple[Formula, ...]:
         return self.parents
@@ -117,14 +141,27 @@ class Table(Definition):
 
 
 @dataclass(frozen=True, slots=True)
-class NoisyOr(Definition):
+class FullTable(RandomNode):
+    """A table of plain numbers, already checked: an axis for each parent's `state_names()`, and a last for its own."""
+
+    states: tuple[str, ...]
+    parents: tuple[Reference, ...]
+    entries: Array = field(compare=False)
+
+    def formulas(self) -> tuple[Formula, ...]:
+        return self.parents
+
+    def state_names(self) -> tuple[str, ...]:
+        return self.states
+
+
+@dataclass(frozen=True, slots=True)
+class NoisyOr(RandomNode):
     """Each cause that holds brings it about with its own strength, and the leak does without a cause."""
 
     causes: tuple[Formula, ...]
     strengths: tuple[Expression, ...]
     leak: Expression | None
-
-    noun = "a node"
 
     def formulas(self) -> tuple[Formula, ...]:
         return self.causes
@@ -142,6 +179,7 @@ class Layer(Definition):
     upgraded: Expression | None = None
     cost: Expression | None = None
     gain: Expression | None = None
+    cap: Expression | None = None
 
     noun = "a layer"
     sides = ("stops", "fails")
@@ -150,8 +188,11 @@ class Layer(Definition):
         return () if self.disabled_by is None else (self.disabled_by,)
 
     def quantities(self) -> tuple[Quantity, ...]:
-        settings = (self.stops, PROBABILITY), (self.upgraded, PROBABILITY), (self.cost, AMOUNT), (self.gain, AMOUNT)
-        return tuple(Quantity(value, kind) for value, kind in settings if value is not None)
+        return tuple(Quantity(getattr(self, key), LAYER_NUMBERS[key]) for key in self.numbers())
+
+    def numbers(self) -> list[str]:
+        """The names of its quantities."""
+        return [key for key in LAYER_NUMBERS if getattr(self, key) is not None]
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,6 +7,8 @@ from reliab.model.specification import Requirement
 from reliab.model.terms import (
     Arithmetic,
     Call,
+    Cases,
+    Disconnected,
     Measure,
     Negative,
     Number,
@@ -25,11 +27,11 @@ _SIGN, _UNIT, _ATOM = 3, 5, 6
 
 
 def spell_name(name: str) -> str:
-    return name if _PLAIN_NAME.fullmatch(name) and name not in RESERVED else f"`{name}`"
+    return name if _PLAIN_NAME.fullmatch(name) and name.lower() not in RESERVED else f"`{name}`"
 
 
 def spell_state(state: str) -> str:
-    return state if state in ("true", "false") or (state.isascii() and state.isdigit()) else spell_name(state)
+    return state if state.lower() in ("true", "false") or (state.isascii() and state.isdigit()) else spell_name(state)
 
 
 def spell_number(value: Decimal) -> str:
@@ -46,8 +48,12 @@ def spell(term: Term) -> str:
             return "true" if term.value else "false"
         case Operation():
             return _spell_operation(term)
+        case Disconnected():
+            return f"disconnected({', '.join([spell(term.network), *map(spell_state, term.junctions)])})"
         case Number():
             return spell_number(term.value)
+        case Cases():
+            return f"[{len(term.values):,} cases]"
         case Measure():
             amount = _inside(term.amount, _UNIT)
             plural = "" if term.unit == "FIT" or amount == "1" else "s"

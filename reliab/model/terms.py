@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Literal, TypeAlias
 
 from reliab.errors import Place
+from reliab.laws.quantities import Array
 
 # Readers refuse deeper nesting inside one statement, so code may recurse over a term. Chains of names have no limit.
 DEEPEST_NESTING = 100
@@ -39,6 +40,24 @@ class Operation(Located):
     operator: Operator
     operands: tuple[Formula, ...]
     count: Expression | None = None  # the k of atleast and k_of_n
+
+
+@dataclass(frozen=True, slots=True)
+class Disconnected(Located):
+    """The first of `junctions` cannot reach some other one of them.
+
+    With one junction, the others are all the rest. With none, some junction cannot reach some other.
+    """
+
+    network: Reference
+    junctions: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Cases(Located):
+    """An array from a caller: a value for each case of a batch."""
+
+    values: Array = field(compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,8 +109,8 @@ class Question(Located):
     time: Expression | None = None
 
 
-Formula: TypeAlias = Reference | Truth | Operation
-Expression: TypeAlias = Number | ParameterName | Measure | Negative | Arithmetic | Call | Question
+Formula: TypeAlias = Reference | Truth | Operation | Disconnected
+Expression: TypeAlias = Number | Cases | ParameterName | Measure | Negative | Arithmetic | Call | Question
 Term: TypeAlias = Formula | Expression
 
 
@@ -121,11 +140,12 @@ def walk(*terms: Term) -> Iterator[Term]:
     while stack:
         term = stack.pop()
         yield term
-        stack.extend(reversed(parts(term)))
+        if type(term) not in (Reference, Number):
+            stack.extend(reversed(parts(term)))
 
 
 def references(*formulas: Formula) -> Iterator[Reference]:
-    """The variables that `formulas` depend on, in reading order."""
+    """The variables and networks that `formulas` depend on, in reading order."""
     stack = list(reversed(formulas))
     while stack:
         formula = stack.pop()
@@ -133,6 +153,8 @@ def references(*formulas: Formula) -> Iterator[Reference]:
             yield formula
         elif isinstance(formula, Operation):
             stack.extend(reversed(formula.operands))
+        elif isinstance(formula, Disconnected):
+            yield formula.network
 
 
 def too_deep(term: Term) -> bool:

@@ -1,12 +1,15 @@
 """Running Graphviz: the `dot` program if there is one, else the copy inside the pygraphviz wheel."""
 
+import json
 import shutil
 import subprocess
 import sys
-
-import graphviz
+import tempfile
+from contextlib import suppress
+from typing import Any
 
 from reliab.errors import ReliabError
+from reliab.watch import tick
 
 # In a process of its own, Graphviz can be interrupted, and its C library cannot write on the user's terminal.
 _BUNDLED = """
@@ -17,21 +20,35 @@ sys.stdout.buffer.write(graph.draw(format=sys.argv[2], prog=sys.argv[1]))
 
 
 def render(source: str, layout: str, output_format: str) -> bytes:
-    if shutil.which("dot"):
-        try:
-            drawn: bytes = graphviz.pipe(
-                "neato" if layout == "nop2" else layout, output_format, source.encode(), quiet=True
-            )
-            if drawn:
-                return drawn
-        except (subprocess.CalledProcessError, graphviz.ExecutableNotFound, OSError):
-            pass  # some installations lack a layout or a format
-    command = [sys.executable, "-P", "-c", _BUNDLED, layout, output_format]
-    done = subprocess.run(command, input=source.encode(), capture_output=True, check=False)
-    if done.returncode or not done.stdout:
-        cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2] or f"exit code {done.returncode}"
-        raise ReliabError(f"Graphviz could not draw the picture: {cause}")
-    return done.stdout
+    commands = [[sys.executable, "-P", "-c", _BUNDLED, layout, output_format]]
+    if dot := shutil.which("dot"):  # some installations lack a layout or a format, so the other is tried too
+        commands.insert(0, [dot, "-q", f"-K{'neato' if layout == 'nop2' else layout}", f"-T{output_format}"])
+    for command in commands:
+        drawn, complaint = _run(command, source.encode())
+        if drawn:
+            return drawn
+    raise ReliabError(f"Graphviz could not draw the picture: {complaint}")
+
+
+def _run(command: list[str], source: bytes) -> tuple[bytes, str]:
+    tick("laying out a diagram")
+    try:
+        with tempfile.TemporaryFile() as given:
+            given.write(source)
+            given.seek(0)
+            with subprocess.Popen(command, stdin=given, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+                try:
+                    while True:
+                        with suppress(subprocess.TimeoutExpired):
+                            drawn, errors = process.communicate(timeout=0.2)
+                            break
+                        tick()
+                finally:
+                    process.kill()
+    except OSError as error:
+        return b"", str(error)
+    complaint = errors.decode(errors="replace").strip().rpartition("\n")[2] or f"exit code {process.returncode}"
+    return b"" if process.returncode else drawn, complaint
 
 
 def unprintable(text: str) -> list[str]:
@@ -45,3 +62,21 @@ def unprintable(text: str) -> list[str]:
         for character in samples
         if not subprocess.run(["fc-list", f":charset={ord(character):x}"], capture_output=True, check=False).stdout
     ]
+
+
+def laid_out(source: str, layout: str) -> dict[str, Any]:
+    placed: dict[str, Any] = json.loads(render(source, layout, "json0"))
+    return placed
+
+
+def point(pair: str) -> tuple[float, float]:
+    """With y growing downward."""
+    x, y = pair.split(",")
+    return float(x), -float(y)
+
+
+def spline(position: str) -> tuple[list[tuple[float, float]], tuple[float, float] | None]:
+    """An edge's control points, and the tip of its arrow."""
+    words = position.split()
+    tip = point(words.pop(0)[2:]) if words[0][0] in "se" else None
+    return [point(word) for word in words], tip

@@ -1,10 +1,10 @@
 """A defense as a chain of layers, with the probability left after each."""
 
-from reliab.analyses.results import show_probability
 from reliab.model.arithmetic import to_chance
 from reliab.model.definitions import Defense, Layer
 from reliab.model.spelling import spell
 from reliab.model.terms import Formula, Operation, Reference
+from reliab.presentation.listings import show_probability
 from reliab.render import text
 from reliab.render.canvas import Box, Panel
 from reliab.render.outline import Outline
@@ -44,7 +44,7 @@ def defense_panel(scene: Scene, defense: Defense) -> Panel:
         assert isinstance(layer, Layer)
         lines = scene.heading(layer, _WIDTH - 2 * PADDING, layer.name.removeprefix(defense.name + "."))
         if scene.distributions:
-            stops, misses = to_chance(scene.values.of(layer.name)[0])
+            stops, misses = to_chance(scene.values.number(layer.name))
             condition = " unless disabled" if layer.disabled_by else ""
             lines.append(Line(f"stops {show_probability(float(stops), float(misses), 4)}{condition}", 9))
         last = follow(layer.name, lines, _passed(defense, count) if count else None)

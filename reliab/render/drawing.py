@@ -4,19 +4,19 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path as FilePath
 
-from reliab.analyses.queries import describe
-from reliab.compiler.lowering import Finding
-from reliab.compiler.values import Values
-from reliab.engines.inference import Inference
+from reliab.analyses.setting import Setting
 from reliab.errors import ReliabError, ReliabWarning, ResourceLimitError, listing
 from reliab.files import write_whole
+from reliab.model.arithmetic import single
 from reliab.model.definitions import Defense, Gate, Path
-from reliab.model.specification import Specification
 from reliab.model.spelling import spell
-from reliab.model.terms import BLOCK_OPERATORS, Formula, Operation, Reference
+from reliab.model.structures import EventTree, Markov, Network
+from reliab.model.terms import BLOCK_OPERATORS, Formula, Operation, Reference, Truth
 from reliab.render import backend, text
 from reliab.render.canvas import Page, Panel, compose
 from reliab.render.defense_panel import defense_panel, figures
+from reliab.render.event_tree_panel import event_tree_panel
+from reliab.render.graph_panels import markov_panel, network_panel
 from reliab.render.logic import Item, logic_items
 from reliab.render.logic_panel import logic_panel
 from reliab.render.outline import Outline, outline
@@ -26,24 +26,15 @@ from reliab.render.text import MUTED, Line
 
 _FORMATS = {".svg": "svg", ".png": "png", ".pdf": "pdf", ".dot": "dot", ".gv": "dot"}
 _DPI, _MOST_PIXELS, _LONGEST_SIDE = 144, 6e7, 30_000
-_PREVIEW_MEMORY = 10**8
 
 
-def draw(
-    path: FilePath,
-    inference: Inference | None,
-    values: Values,
-    target: Formula | None,
-    findings: Sequence[Finding],
-    depth: int | None,
-) -> None:
-    """Without an `inference` the picture has no probabilities."""
+def draw(path: FilePath, setting: Setting, target: Formula | None, depth: int | None, probabilities: bool) -> None:
     output_format = _FORMATS.get(path.suffix.lower())
     if output_format is None:
         raise ReliabError(f"cannot draw to {path}: the name must end in {listing(list(_FORMATS), 'or')}")
     if depth is not None and (not isinstance(depth, int) or depth < 0):
         raise ReliabError(f"the depth must be a whole number, 0 or more, not {depth!r}")
-    page, shown = _page(inference, values, target, findings, depth)
+    page, shown = _page(setting, target, depth, probabilities)
     if shown.narrowed or (depth is None and shown.cut_at is not None):
         message = (
             "the model is too large to draw whole, and the picture says what it leaves out; choose a target or a depth"
@@ -55,14 +46,12 @@ def draw(
     write_whole(path, _encode(page, output_format))
 
 
-def preview(specification: Specification) -> str:
-    """SVG for a notebook, with probabilities if they come cheaply."""
-    inference = Inference("auto", _PREVIEW_MEMORY)
-    values = inference.values(specification, None)
+def svg(setting: Setting, target: Formula | None = None) -> str:
+    """With probabilities if they can be had."""
     try:
-        page, _ = _page(inference, values, None, (), None)
+        page, _ = _page(setting, target, None, probabilities=True)
     except ReliabError:
-        page, _ = _page(None, values, None, (), None)
+        page, _ = _page(setting, target, None, probabilities=False)
     return _encode(page, "svg").decode()
 
 
@@ -75,15 +64,23 @@ def _encode(page: Page, output_format: str) -> bytes:
     return source.encode() if output_format == "dot" else backend.render(source, "nop2", output_format)
 
 
-def _page(
-    inference: Inference | None, values: Values, target: Formula | None, findings: Sequence[Finding], depth: int | None
-) -> tuple[Page, Outline]:
-    specification = values.specification
+def _page(setting: Setting, target: Formula | None, depth: int | None, probabilities: bool) -> tuple[Page, Outline]:
+    specification = setting.specification
     definitions = dict(specification.definitions)
     stands_for: dict[str, Formula] = {}
     if target is None:
         used = {name for inputs in specification.inputs.values() for name in inputs}
-        roots = sorted((n for n in specification.inputs if n not in used), key=lambda n: not specification.inputs[n])
+        roots = [
+            n
+            for n in specification.inputs
+            if n not in used and (n in specification.top_events or not definitions[n].owner)
+        ]
+        roots.sort(
+            key=lambda n: (
+                not isinstance(definitions.get(definitions[n].owner), EventTree),
+                not specification.inputs[n],
+            )
+        )
     elif isinstance(target, Reference) and target.state is None:
         roots = [target.name]
     else:
@@ -94,8 +91,8 @@ def _page(
         definitions[roots[0]] = (Path if is_path else Gate)(roots[0], target)
         stands_for[roots[0]] = target
     shown = outline(definitions, roots, depth)
-    distributions = {} if inference is None else _solve(inference, values, shown, stands_for, findings)
-    scene = Scene(shown, values, distributions, _marks(findings))
+    distributions = _solve(setting, shown, stands_for) if probabilities else {}
+    scene = Scene(shown, setting.values, distributions, _marks(setting))
 
     items = logic_items(scene)
     panels = [logic_panel(scene, items)] if items else []
@@ -104,7 +101,10 @@ def _page(
         if name in shown.opened or name in shown.roots:
             panels += [path_panel(scene, definition)] if isinstance(definition, Path) else []
             panels += [defense_panel(scene, definition)] if isinstance(definition, Defense) else []
-    notes = _notes(scene, items, findings, len(roots)) if panels else ["The model has no events."]
+        panels += [network_panel(scene, definition)] if isinstance(definition, Network) else []
+        panels += [markov_panel(scene, definition)] if isinstance(definition, Markov) else []
+        panels += [event_tree_panel(scene, definition)] if isinstance(definition, EventTree) else []
+    notes = _notes(scene, items, setting.given()) if panels else ["The model has no events."]
     caption = Panel()
     if notes:
         room = max([360, *(panel.bounds()[2] - panel.bounds()[0] for panel in panels)])
@@ -112,25 +112,30 @@ def _page(
     return compose([panels, [caption] * bool(notes)]), shown
 
 
-def _solve(
-    inference: Inference, values: Values, shown: Outline, stands_for: dict[str, Formula], findings: Sequence[Finding]
-) -> dict[Formula, list[float]]:
-    wanted: dict[Formula, Formula] = {Reference(name): stands_for.get(name, Reference(name)) for name in shown.shown}
+def _solve(setting: Setting, shown: Outline, stands_for: dict[str, Formula]) -> dict[Formula, list[float]]:
+    variables = [name for name in shown.shown if shown.definitions[name].state_names()]
+    wanted: dict[Formula, Formula] = {Reference(name): stands_for.get(name, Reference(name)) for name in variables}
+    sequences = []  # each is easier alone
     for name in shown.shown:
         definition = shown.definitions[name]
         if isinstance(definition, Path | Defense) and (name in shown.opened or name in shown.roots):
             extra = blocks(shown, definition.structure) if isinstance(definition, Path) else figures(shown, definition)
             wanted.update((formula, formula) for formula in extra)
+        elif isinstance(definition, Network):
+            wanted.update((formula, formula) for formula in (Truth(True), *definition.formulas()))
+        elif isinstance(definition, EventTree):
+            sequences += [Reference(sequence) for sequence in definition.sequences]
     try:
-        answer = inference.answer(values, list(wanted.values()), findings)
+        answer = setting.inference.answer(setting.values, list(wanted.values()), setting.findings)
+        found = dict(zip(wanted, answer.distributions, strict=True)) | {each: setting.sides(each) for each in sequences}
     except ResourceLimitError as error:
         raise ResourceLimitError(f"{error}; it can still be drawn without probabilities") from None
-    return dict(zip(wanted, answer.distributions, strict=True))
+    return {formula: weights[:, 0].tolist() for formula, weights in found.items()}
 
 
-def _marks(findings: Sequence[Finding]) -> dict[str, str]:
-    marks: dict[str, list[str]] = {}
-    for finding in findings:
+def _marks(setting: Setting) -> dict[str, str]:
+    marks = {name: [f"forced: {state}"] for name, state in setting.values.forced.items()}
+    for finding in setting.findings:
         formula, negated = finding.formula, False
         while isinstance(formula, Operation) and formula.operator == "not":
             formula, negated = formula.operands[0], not negated
@@ -140,12 +145,12 @@ def _marks(findings: Sequence[Finding]) -> dict[str, str]:
     return {name: ", ".join(dict.fromkeys(found)) for name, found in marks.items()}
 
 
-def _notes(scene: Scene, items: Sequence[Item], findings: Sequence[Finding], roots: int) -> list[str]:
+def _notes(scene: Scene, items: Sequence[Item], given: str) -> list[str]:
     shown, time = scene.outline, scene.values.time
     notes = []
     if scene.distributions:
-        when = "" if time is None else f" at {float(time):.9g} h"
-        notes.append(f"Exact probabilities{when}{f', given {describe(findings)}' if findings else ''}, to 4 digits.")
+        when = "" if time is None else f" at {float(single(time)):.9g} h"
+        notes.append(f"Exact probabilities{when}{f', given {given}' * bool(given)}, to 4 digits.")
     symbols = {item.symbol for item in items}
     if "repeated" in symbols:
         notes.append("A dark circle is an event that is drawn more than once and counted once.")
@@ -156,6 +161,6 @@ def _notes(scene: Scene, items: Sequence[Item], findings: Sequence[Finding], roo
         )
     if shown.cut_at is not None:
         notes.append(f"Drawn to depth {shown.cut_at}; the model goes deeper.")
-    if roots > shown.widest + 1:
-        notes.append(f"Only {shown.widest} of {roots:,} top events are drawn.")
+    if shown.hidden_roots:
+        notes.append(f"{shown.hidden_roots:,} more top events are not drawn.")
     return notes

@@ -8,8 +8,22 @@ from collections import Counter, deque
 from dataclasses import dataclass, field
 
 from reliab.compiler.lowering import threshold
-from reliab.model.definitions import Defense, Definition, Event, Gate, House, Layer, NoisyOr, Path, Table
-from reliab.model.terms import Formula, Operation, Reference, Truth
+from reliab.model.blocks.block import Fleet
+from reliab.model.definitions import (
+    Defense,
+    Definition,
+    Event,
+    Gate,
+    House,
+    Layer,
+    NoisyOr,
+    Path,
+    RandomNode,
+    known_state,
+)
+from reliab.model.spelling import spell
+from reliab.model.structures import EventTree, Markov, Network
+from reliab.model.terms import Disconnected, Formula, Operation, Reference, Truth
 from reliab.render import text
 from reliab.render.scene import CARD_WIDTH, PADDING, Scene, more
 from reliab.render.symbols import Symbol
@@ -43,14 +57,20 @@ class _Items:
         self._waiting: deque[tuple[Item, Definition]] = deque()
         opened = [self._outline.definitions[name] for name in self._outline.opened]
         self._under_gates = Counter(n for d in opened if isinstance(d, Gate) for n in self._outline.inputs(d))
-        self._has_tables = any(isinstance(self._outline.definitions[n], Table | NoisyOr) for n in self._outline.shown)
+        self._has_tables = any(
+            isinstance(self._outline.definitions[n], RandomNode | Markov) for n in self._outline.shown
+        )
 
     def build(self) -> list[Item]:
         outline = self._outline
         for name in outline.shown:
             definition = outline.definitions[name]
             wanted = name in outline.roots or name in outline.opened
-            if wanted and name not in self._first and not isinstance(definition, Path | Defense):
+            if (
+                wanted
+                and name not in self._first
+                and not isinstance(definition, Path | Defense | Network | EventTree | Markov)
+            ):
                 self._variable(definition, under_gate=False)
             while self._waiting:  # breadth first, so that a repeated gate is developed where it stands highest
                 self._open(*self._waiting.popleft())
@@ -67,20 +87,20 @@ class _Items:
             return first
         item = self._add(Item(name, self._scene.heading(definition), None, definition=definition))
         self._first.setdefault(name, item)
-        leaf = isinstance(definition, Event | House)
-        if isinstance(definition, Table | NoisyOr) or (leaf and self._has_tables and not self._under_gates[name]):
+        leaf = isinstance(definition, Event | House | Fleet)
+        if isinstance(definition, RandomNode | Markov) or (leaf and self._has_tables and not self._under_gates[name]):
             notes = ["noisy-OR"] * isinstance(definition, NoisyOr)
             notes += ["parents not drawn"] * (bool(definition.formulas()) and name not in self._outline.opened)
             item.lines += [Line(note, 8, MUTED) for note in notes]
         else:
-            word = definition.sides[1] if isinstance(definition, Path | Defense | Layer) else ""
+            word = definition.sides[1] if isinstance(definition, Path | Defense | Layer | Fleet) else ""
             item.lines += self._scene.figure(Reference(name), word=word)
             item.symbol = "transfer"
             if isinstance(definition, House):
                 item.symbol, item.inscription = "house", str(definition.value).lower()
             elif leaf:
                 item.symbol = "repeated" if self._under_gates[name] > 1 else "event"
-        if not first and name in self._outline.opened and isinstance(definition, Gate | Table | NoisyOr):
+        if not first and name in self._outline.opened and isinstance(definition, Gate | RandomNode | Markov):
             self._waiting.append((item, definition))
         return item
 
@@ -112,11 +132,16 @@ class _Items:
             return self._operate(self._add(Item(formula.operator, [], "through")), formula)
         if isinstance(formula, Truth):
             return self._add(Item("constant", [], "house", str(formula.value).lower()))
+        if isinstance(formula, Disconnected):
+            words = text.wrap(Line(spell(formula), 9, bold=True), CARD_WIDTH - 2 * PADDING)
+            return self._add(Item("disconnected", words, "transfer"))
         definition = self._outline.definitions[formula.name]
         if formula.state is None or not under_gate:
             return self._variable(definition, under_gate)
         lines = text.wrap(Line(f"{formula.name} is {formula.state}", 9, bold=True), CARD_WIDTH - 2 * PADDING)
-        lines += self._scene.figure(Reference(formula.name), definition.state_names().index(formula.state))
+        lines += self._scene.figure(
+            Reference(formula.name), (states := definition.state_names()).index(known_state(formula.state, states))
+        )
         test = self._add(Item(f"{formula.name} is {formula.state}", lines, "through"))
         test.inputs = [self._variable(definition, under_gate=True)]
         return test

@@ -1,15 +1,14 @@
 """Fault trees and Bayesian networks, apart or together, placed by Graphviz's `dot` layout."""
 
-import json
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import graphviz
 
 from reliab.model.definitions import TWO_STATES
 from reliab.model.terms import Reference
 from reliab.render import symbols, text
-from reliab.render.backend import render
+from reliab.render.backend import laid_out, point, spline
 from reliab.render.canvas import Box, Edge, Panel, Point
 from reliab.render.logic import Item
 from reliab.render.scene import CARD_WIDTH, PADDING, Scene, card_height
@@ -143,18 +142,11 @@ def _layout(looks: dict[Item, _Look], upward: bool) -> tuple[dict[Item, Point], 
                 weight="4" if logical else "1",
                 **ports,
             )
-    placed: dict[str, Any] = json.loads(render(graph.source, "dot", "json0"))
+    placed = laid_out(graph.source, "dot")
     by_id = {entry["_gvid"]: items[int(entry["name"])] for entry in placed["objects"]}
-    centers = {by_id[entry["_gvid"]]: _point(entry["pos"]) for entry in placed["objects"]}
+    centers = {by_id[entry["_gvid"]]: point(entry["pos"]) for entry in placed["objects"]}
     routes: dict[tuple[Item, Item], list[_Route]] = {}
     for edge in placed.get("edges", ()):
-        words = edge["pos"].split()
-        tip = _point(words.pop(0)[2:]) if words[0][0] in "se" else None
-        points, ends = [_point(word) for word in words], (by_id[edge["tail"]], by_id[edge["head"]])
+        (points, tip), ends = spline(edge["pos"]), (by_id[edge["tail"]], by_id[edge["head"]])
         routes.setdefault(ends if upward else ends[::-1], []).append((points[::-1] if upward else points, tip))
     return centers, routes
-
-
-def _point(pair: str) -> Point:
-    x, y = pair.split(",")
-    return float(x), -float(y)

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from reliab.errors import ResourceLimitError
-from reliab.model.definitions import Defense, Definition, Layer
-from reliab.model.terms import Formula, Operation, Reference
+from reliab.model import structures
+from reliab.model.definitions import Defense, Definition
+from reliab.model.terms import Disconnected, Formula, Operation, Reference, references
 
 T = TypeVar("T")
 
@@ -23,6 +24,7 @@ class Outline:
     shown: dict[str, None] = field(default_factory=dict)  # from the top down
     opened: set[str] = field(default_factory=set)  # those whose inputs are shown
     cut_at: int | None = None  # the depth, if it leaves something out
+    hidden_roots: int = 0
     narrowed: bool = False  # some list of inputs is cut short
 
     def some(self, inputs: Sequence[T]) -> tuple[Sequence[T], int]:
@@ -34,6 +36,14 @@ class Outline:
 
     def inputs(self, definition: Definition) -> list[str]:
         """The names drawn directly under `definition`, as often as they are drawn."""
+        if isinstance(definition, structures.Network | structures.EventTree):  # their own panels show the plain events
+            owners = (
+                [self.definitions[n] for n in definition.sequences]
+                if isinstance(definition, structures.EventTree)
+                else [definition]
+            )
+            used = dict.fromkeys(reference.name for owner in owners for reference in references(*owner.formulas()))
+            return [name for name in used if self.definitions[name].formulas()]
         names = []
         stack: list[Formula] = list(reversed(self.some(definition.formulas())[0]))
         while stack:
@@ -42,6 +52,8 @@ class Outline:
                 stack += reversed(self.some(formula.operands)[0])
             elif isinstance(formula, Reference):
                 names.append(formula.name)
+            elif isinstance(formula, Disconnected):
+                names.append(formula.network.name)
         if isinstance(definition, Defense):
             names += [name for layer in list(names) for name in self.inputs(self.definitions[layer])]
         return names
@@ -57,15 +69,23 @@ def outline(definitions: Mapping[str, Definition], roots: Sequence[str], depth: 
 
 def _descend(found: Outline, depth: int | None) -> Outline:
     definitions = found.definitions
-    defense_of = {layer.name: d.name for d in definitions.values() if isinstance(d, Defense) for layer in d.layers}
-    found.roots = found.some(list(dict.fromkeys(defense_of.get(root, root) for root in found.roots)))[0]
+    whole_of = {
+        d.name: d.owner
+        for d in definitions.values()
+        if isinstance(definitions.get(d.owner), Defense | structures.EventTree)
+    }
+    found.roots, found.hidden_roots = found.some(list(dict.fromkeys(whole_of.get(root, root) for root in found.roots)))
     found.shown = dict.fromkeys(found.roots)
     level, boxes, reached = list(found.roots), len(found.roots), 0
-    while level := [n for n in level if definitions[n].formulas() and not isinstance(definitions[n], Layer)]:
+    while level := [
+        n
+        for n in level
+        if n not in whole_of and (isinstance(definitions[n], structures.EventTree) or definitions[n].formulas())
+    ]:
         narrowed = found.narrowed
         below = [name for upper in level for name in found.inputs(definitions[upper])]
         boxes += len(below)
-        if reached == depth or (depth is None and reached and boxes > LEGIBLE):
+        if reached == depth or (depth is None and (reached or len(level) > 8) and boxes > LEGIBLE):
             found.cut_at, found.narrowed = reached, narrowed
             break
         if boxes > MOST_BOXES:
@@ -73,7 +93,7 @@ def _descend(found: Outline, depth: int | None) -> Outline:
                 f"this picture needs over {MOST_BOXES:,} boxes; choose a target or a smaller depth"
             )
         found.opened.update(level)
-        below += [defense_of[name] for name in below if name in defense_of]
+        below += [whole_of[name] for name in below if name in whole_of]
         level = [name for name in dict.fromkeys(below) if name not in found.shown]
         found.shown.update(dict.fromkeys(level))
         reached += 1

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from reliab.analyses.results import show_probability
 from reliab.compiler.values import Values
 from reliab.model.definitions import Definition
 from reliab.model.terms import Formula, Reference
+from reliab.presentation.listings import show_probability
 from reliab.render import text
 from reliab.render.canvas import Box, Panel, Point
 from reliab.render.outline import Outline
@@ -40,14 +40,19 @@ class Scene:
         lines.append(Line(self.marks.get(definition.name, ""), 9, _OBSERVED_INK))
         return [part for line in lines for part in text.wrap(line, width)]
 
-    def summary(self, definition: Definition, width: float) -> list[Line]:
+    def summary(self, definition: Definition, width: float, sides: bool = True) -> list[Line]:
         """The title of a panel that draws one variable: both sides, each under its word."""
         title = Line(definition.name + (f": {definition.label}" if definition.label else ""), 12, bold=True)
-        sides = [line.text for s in (1, 0) for line in self.figure(Reference(definition.name), s, definition.sides[s])]
+        figures = [
+            line.text
+            for s in (1, 0)
+            if sides
+            for line in self.figure(Reference(definition.name), s, definition.sides[s])
+        ]
         lines = [
             title,
             Line(self.marks.get(definition.name, ""), 9, _OBSERVED_INK),
-            Line(", ".join(sides), color=ACCENT),
+            Line(", ".join(figures), color=ACCENT),
         ]
         return [part for line in lines for part in text.wrap(line, width)]
 

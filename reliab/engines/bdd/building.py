@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterator, Sequence
 
 from oxidd.bcdd import BCDDFunction, BCDDManager
 
-from reliab.compiler.graph import Node, Op
+from reliab.compiler.graph import Automaton, Node, Op
 from reliab.compiler.modules import Module
 from reliab.engines.bdd.chances import possible_states, row_count
 from reliab.engines.bdd.orders import Order
@@ -18,7 +18,7 @@ class Building:
         self.roots: list[BCDDFunction] = []
         self.done = 0  # nodes of the module built so far
         self._module = module
-        self._order = order
+        self._gates = _by_height(module)
         self._true = manager.true()
         self._states: dict[int, Sequence[BCDDFunction]] = {0: (~self._true, self._true)}
         self._first_variable, self.entries = _variables(module, order)
@@ -32,7 +32,7 @@ class Building:
         for node in module.graph:
             for literal in node.inputs:
                 uses[literal >> 1] += 1
-        for number in self._order.gates:
+        for number in self._gates:
             node = module.graph[number]
             if node.op == Op.TABLE:
                 yield from self._table(number, node)
@@ -55,6 +55,8 @@ class Building:
         if node.op == Op.IS:
             return self._states[node.inputs[0] >> 1][node.argument]
         inputs = [self._states[literal >> 1][1 ^ literal & 1] for literal in node.inputs]
+        if node.rule:
+            return (yield from self._automaton(node.rule, inputs))
         inputs.sort(key=lambda function: -(function.node_level() or 0))  # from the bottom up, each adds little
         if node.op == Op.AT_LEAST:
             return (yield from self._at_least(node.argument, inputs))
@@ -71,6 +73,13 @@ class Building:
                 reached[k] = function.ite(reached[k - 1], reached[k])
             yield
         return reached[count]
+
+    def _automaton(self, rule: Automaton, inputs: list[BCDDFunction]) -> Generator[None, None, BCDDFunction]:
+        onward = [~self._true, self._true]
+        for following, function in zip(rule.layers[::-1], inputs[::-1], strict=True):
+            onward = [function.ite(onward[yes], onward[no]) for no, yes in following.tolist()]
+            yield
+        return onward[0]
 
     def _table(self, number: int, node: Node) -> Iterator[None]:
         variable = self._first_variable[number]
@@ -96,6 +105,14 @@ class Building:
         self._states[number] = (~rows[0][0], rows[0][0]) if node.size == 2 else rows[0]
 
 
+def _by_height(module: Module) -> list[int]:
+    """Nodes are built in the same order under every order of variables, so that progress can be compared."""
+    height = [0] * len(module.graph)
+    for number, node in enumerate(module.graph):
+        height[number] = 1 + max([height[literal >> 1] for literal in node.inputs], default=0)
+    return sorted(range(1, len(height)), key=height.__getitem__)
+
+
 def _variables(module: Module, order: Order) -> tuple[dict[int, int], list[int]]:
     """The first variable of each table; and for each variable, its entry among those of all slots."""
     graph = module.graph
@@ -105,7 +122,7 @@ def _variables(module: Module, order: Order) -> tuple[dict[int, int], list[int]]
             offsets[number] = total
             total += row_count(graph, node) * node.size
     first, entries = {}, list[int]()
-    for number in order.tables:
+    for number in order:
         first[number] = len(entries)
         for row, states in enumerate(possible_states(graph, graph[number])):
             entries += [offsets[number] + row * graph[number].size + state for state in states[:-1]]

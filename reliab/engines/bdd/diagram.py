@@ -3,13 +3,15 @@
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from oxidd.bcdd import BCDDFunction, BCDDManager
 
+from reliab.engines.contract import scatter_add
 from reliab.errors import ReliabError
 from reliab.laws.quantities import Array
+from reliab.watch import tick
 
 
 class Diagram(NamedTuple):
@@ -21,26 +23,47 @@ class Diagram(NamedTuple):
     roots: Array
 
 
-def export(manager: BCDDManager, functions: Sequence[BCDDFunction]) -> Diagram:
+class Dddmp(NamedTuple):
+    """A file's nodes, which it numbers from 1 with the terminals first. A negated edge is negative."""
+
+    terminals: list[bytes]
+    levels: list[tuple[int, int, int]]  # a variable, and its range in `high` and `low`
+    high: Array
+    low: Array
+    roots: list[int]
+
+
+def dddmp(manager: Any, functions: Sequence[Any]) -> Dddmp:
     """A DDDMP file is the one way to take a whole diagram out of oxidd without a Python call for each node."""
     try:
         with tempfile.TemporaryDirectory(prefix="reliab-") as folder:
             path = Path(folder, "diagram.dddmp")
             manager.export_dddmp(path, functions, ascii=True)
             with path.open("rb") as file:
-                header = {}
+                header, terminals = {}, []
                 while (line := file.readline().split())[0] != b".nodes":
                     header[line[0]] = line[1:]
-                file.readline()  # the terminal
-                count = int(header[b".nnodes"][0]) - 1
-                rows = np.loadtxt(file, np.int32, max_rows=count, ndmin=2) if count else np.empty((0, 4), np.int32)
+                skipped = len(header) + 1
+                while (line := file.readline().split())[2:] == [b"0", b"0"]:
+                    terminals.append(line[1])
+            count = int(header[b".nnodes"][0]) - len(terminals)
+            rows = np.empty((0, 4), np.int32)
+            if count:
+                rows = np.loadtxt(
+                    path, np.int32, comments=None, skiprows=skipped + len(terminals), max_rows=count, ndmin=2
+                )
     except OSError as error:
         raise ReliabError(f"cannot pass a decision diagram through the temporary folder: {error}") from None
     support = [int(variable) for variable in header[b".ids"]]
     starts = np.flatnonzero(np.diff(rows[:, 1], prepend=-1)).tolist()
-    levels = [(support[rows[a, 1]], a + 1, b + 1) for a, b in zip(starts, [*starts[1:], count], strict=False)]
-    high, low = (_literals(np.concatenate([np.ones(1, np.int32), rows[:, column]])) for column in (2, 3))
-    return Diagram(high, low, levels, _literals(np.array([int(root) for root in header[b".rootids"]])))
+    levels = [(support[rows[a, 1]], a, b) for a, b in zip(starts, [*starts[1:], count], strict=False)]
+    return Dddmp(terminals, levels, rows[:, 2], rows[:, 3], [int(root) for root in header[b".rootids"]])
+
+
+def export(manager: BCDDManager, functions: Sequence[BCDDFunction]) -> Diagram:
+    _, levels, high, low, roots = dddmp(manager, functions)
+    high, low = (_literals(np.concatenate([np.ones(1, np.int32), edges])) for edges in (high, low))
+    return Diagram(high, low, [(variable, a + 1, b + 1) for variable, a, b in levels], _literals(np.array(roots)))
 
 
 def _literals(edges: Array) -> Array:
@@ -48,15 +71,42 @@ def _literals(edges: Array) -> Array:
     return literals
 
 
-def probabilities(diagram: Diagram, true: Array, false: Array) -> Array:
-    """The probability of each root, from that of each variable being `true` and `false`.
+def values(diagram: Diagram, true: Array, false: Array) -> Array:
+    """The probability of each literal, from that of each variable being `true` and `false`.
 
     Every node holds the probability of its function and of the negation, so a negated edge needs no subtraction.
     """
     value = np.empty((2 * len(diagram.high), true.shape[1]), true.dtype)
     value[0], value[1] = 1, 0
     for variable, start, stop in diagram.levels:
+        tick()
         high, low, yes, no = diagram.high[start:stop], diagram.low[start:stop], true[variable], false[variable]
         value[2 * start : 2 * stop : 2] = value.take(high, 0) * yes + value.take(low, 0) * no
         value[2 * start + 1 : 2 * stop : 2] = value.take(high ^ 1, 0) * yes + value.take(low ^ 1, 0) * no
-    return value.take(diagram.roots, 0)
+    return value
+
+
+def given_each(diagram: Diagram, root: int, true: Array, false: Array, value: Array) -> Array:
+    """The probability of `root` given each variable true, and given it false, from one pass down.
+
+    Paths that skip a variable count on both sides. They are added up, never subtracted, so that 0 stays 0.
+    """
+    found = np.tile(value[root], (len(true), 2, 1))
+    height = np.repeat(np.arange(len(diagram.levels) + 1), [2, *(2 * (b - a) for _, a, b in diagram.levels)])
+    reach = np.zeros_like(value)
+    reach[root] = 1
+    landing = np.zeros((len(diagram.levels) + 1, value.shape[1]))  # of the paths left above, by where they go on
+    landing[height[root]] = value[root]
+    for level in range(len(diagram.levels), 0, -1):
+        tick()
+        variable, start, stop = diagram.levels[level - 1]
+        found[variable] = landing[:level].sum(axis=0)
+        live = np.flatnonzero(reach[2 * start : 2 * stop].any(axis=1))
+        arriving = reach.take(2 * start + live, 0)
+        for side, (edges, weight) in enumerate(((diagram.high, true), (diagram.low, false))):
+            children = edges[start + (live >> 1)] ^ (live & 1)
+            through = arriving * value.take(children, 0)
+            found[variable, side] += through.sum(axis=0)
+            scatter_add(reach, children, arriving * weight[variable])
+            scatter_add(landing, height[children], through * weight[variable])
+    return found

@@ -1,8 +1,8 @@
 """Variable orders worth trying. None wins everywhere; each is a depth-first walk that ranks inputs differently."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from reliab.compiler.graph import Op
 from reliab.compiler.modules import Module
@@ -13,9 +13,7 @@ _MOST_RERANKED = 64  # inputs of one gate; ranking them again after each takes t
 _Rank: TypeAlias = Callable[[int, int], tuple[float, ...]]  # from a node and the set of nodes placed; least first
 
 
-class Order(NamedTuple):
-    tables: list[int]  # whose chances come in this order, from the top of the diagram
-    gates: list[int]  # every node, in the order of building
+Order: TypeAlias = list[int]  # tables, whose chances come in this order from the top of the diagram
 
 
 def candidates(module: Module) -> list[Callable[[], Order]]:
@@ -50,10 +48,16 @@ def candidates(module: Module) -> list[Callable[[], Order]]:
     if any(node.op == Op.TABLE and node.inputs for node in graph):
         # A long chain of small tables is built in linear time only with each table above its parents.
         walks.insert(2, partial(_walk, module, lambda n, _: (-depth[n],), upside_down=True))
+    if any(node.rule for node in graph):
+        # An automaton stays small only if it meets its inputs in its own order.
+        walks.insert(0, partial(_walk, module, lambda n, _: (graph[n].rule is None,)))
+        walks.insert(1, partial(_walk, module, lambda n, _: (graph[n].rule is None,), shared_first=uses))
     return list(walks)
 
 
-def _walk(module: Module, rank: _Rank, rerank: bool = False, upside_down: bool = False) -> Order:
+def _walk(
+    module: Module, rank: _Rank, rerank: bool = False, upside_down: bool = False, shared_first: Sequence[int] = ()
+) -> Order:
     graph, seen, placed = module.graph, {0}, 0
     finished = []
 
@@ -76,4 +80,6 @@ def _walk(module: Module, rank: _Rank, rerank: bool = False, upside_down: bool =
             placed |= 1 << finished[-1] if rerank else 0
     finished.pop()
     tables = [number for number in finished if graph[number].op == Op.TABLE]
-    return Order(tables[::-1] if upside_down else tables, finished)
+    if shared_first:
+        tables.sort(key=lambda number: shared_first[number] < 2)
+    return tables[::-1] if upside_down else tables

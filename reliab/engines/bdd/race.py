@@ -1,142 +1,113 @@
-"""Variable orders raced under a growing budget of nodes, until one of them finishes."""
+"""Variable orders raced under a growing budget of nodes, until one of them finishes.
 
-import os
-import threading
-from collections.abc import Callable, Sequence
+Every order runs in the two short rounds. How far each got says which ones deserve the long rounds.
+"""
+
+from collections.abc import Callable
 from functools import cache, partial
-from typing import TypeVar
+from typing import NamedTuple
 
 import numpy as np
-from oxidd.bcdd import BCDDManager
+from oxidd.bcdd import BCDDFunction, BCDDManager
 from oxidd.util import DDMemoryError
 
 from reliab.compiler.graph import Op
 from reliab.compiler.modules import Module
 from reliab.engines.bdd import chances
 from reliab.engines.bdd.building import Building
-from reliab.engines.bdd.diagram import Diagram, export, probabilities
+from reliab.engines.bdd.diagram import Diagram, export
+from reliab.engines.bdd.native import BYTES_PER_NODE, MOST_NODES, STACK_PER_VARIABLE, first_result, new_manager
 from reliab.engines.bdd.orders import Order, candidates
-from reliab.engines.contract import Outcome, Solver, TooLarge, normalised
+from reliab.engines.contract import TooLarge
 from reliab.engines.memory import show_bytes
+from reliab.engines.workers import cores
 from reliab.laws.quantities import Array
+from reliab.watch import tick
 
-NAME = "bdd"
-T = TypeVar("T")
+_SECONDS_PER_NODE = 4e-7
+_SHORT_ROUNDS = (2**16, 2**19)
+_FINALISTS, _FIRST_LONG_ROUND, _GROWTH = 2, 2**23 + 2**21, 6
+_NEARLY_DONE = 0.9
 
-_BYTES_PER_NODE = 64  # the node, its share of oxidd's tables and cache, and of taking the diagram out
-_SECONDS_PER_NODE = 3e-7
-_FIRST_BUDGET = 2**16
-_GROWTH = 7
-_MOST_NODES = 2**30  # oxidd numbers them in 31 bits
-_STACK_PER_VARIABLE = 1024  # bytes; oxidd recurses once for each level, on the thread that calls it
-_ANY_STACK = 2**18
-_PROCESS_SETTINGS = threading.Lock()
+
+class Built(NamedTuple):
+    diagram: Diagram
+    entries: Array  # for each variable, its entry among those of all slots
 
 
 class Race:
-    def __init__(self, module: Module, limit: int) -> None:
+    def __init__(self, module: Module, memory: int) -> None:
         self._module = module
-        self._capacity = min(limit // _BYTES_PER_NODE, _MOST_NODES)
+        self._capacity = min(memory // BYTES_PER_NODE, MOST_NODES)
         self._entries = sum(chances.row_count(module.graph, n) * n.size for n in module.graph if n.op == Op.TABLE)
-        self._budget = max(_FIRST_BUDGET, 8 * (self._entries + len(module.graph)))
-        self._runners: list[Callable[[], Order]] = [cache(order) for order in candidates(module)]
+        states = sum(len(layer) for node in module.graph if node.rule for layer in node.rule.layers)
+        outputs = sum(module.graph[n].size for n in module.outputs) if module.evidence else 0
+        least = 8 * (self._entries + len(module.graph)) + 3 * states
+        self._seconds_in_python = 1e-5 * (len(module.graph) + self._entries + outputs) + 3e-6 * states
+        self._budgets = [budget for budget in _SHORT_ROUNDS if budget >= least] or [least]
+        self._short_rounds = len(self._budgets)
+        self._budgets.append(max(_FIRST_LONG_ROUND, _GROWTH * least))
+        self._progress: dict[Callable[[], Order], int] = {cache(order): 0 for order in candidates(module)}
+
+    def _budget(self) -> int:
+        return min(self._budgets[0], self._capacity)
+
+    def _runners(self) -> list[Callable[[], Order]]:
+        ranked = sorted(self._progress, key=lambda runner: -self._progress[runner])
+        return ranked if self._short_rounds > 0 else ranked[:_FINALISTS]
+
+    def _threads(self) -> int:
+        return max(1, min(cores(), len(self._runners()), self._capacity // max(self._budget(), 1)))
 
     def seconds_for_next_round(self) -> float:
-        return min(self._budget, self._capacity) * len(self._runners) * _SECONDS_PER_NODE
+        return (self._budget() * _SECONDS_PER_NODE / self._threads() + self._seconds_in_python) * len(self._runners())
 
-    def run_round(self) -> Solver | None:
-        """A solver if an order finishes within this round's budget. The last round raises TooLarge otherwise."""
-        last = self._budget >= self._capacity
-        progress = {}
-        for runner in self._runners if self._entries < self._capacity else ():
-            stop = threading.Event()
-            attempt = partial(_attempt, self._module, runner(), min(self._budget, self._capacity), last, stop)
-            result = _with_stack(attempt, self._entries * _STACK_PER_VARIABLE + self._budget // 4, stop)
-            if isinstance(result, Solver):
-                return result
-            progress[runner] = result
+    def promising(self) -> bool:
+        """Whether the next round is short, or an order has already built nearly every node."""
+        return self._short_rounds > 0 or max(self._progress.values()) > _NEARLY_DONE * len(self._module.graph)
+
+    def run_round(self) -> Built | None:
+        """The diagram, if an order finishes within this round's budget. The last round raises TooLarge otherwise."""
+        budget, last = self._budget(), self._budgets[0] >= self._capacity
+        tick(f"building a decision diagram of up to {budget:,} nodes")
+        attempts = [partial(self._attempt, runner, budget, last) for runner in self._runners()]
+        stack = self._entries * STACK_PER_VARIABLE + budget // 4
+        if self._entries < self._capacity and (building := first_result(attempts, self._threads(), stack)):
+            tick("taking the decision diagram out")
+            return first_result([partial(_built, building.manager, building.roots, building.entries)], 1, stack)
         if last:
-            needed = show_bytes(self._capacity * _BYTES_PER_NODE)
+            needed = show_bytes(self._capacity * BYTES_PER_NODE)
             raise TooLarge(f"its decision diagram needs more than {self._capacity:,} nodes, which is over {needed}")
-        self._runners.sort(key=lambda runner: -progress[runner])
-        self._budget *= _GROWTH
-        if self._budget >= self._capacity:
-            del self._runners[3:]
+        self._short_rounds -= 1
+        self._budgets = self._budgets[1:] or [budget * _GROWTH]
+        return None
+
+    def finish(self) -> Built:
+        while not (built := self.run_round()):
+            pass
+        return built
+
+    def _attempt(self, runner: Callable[[], Order], budget: int, last: bool) -> Building | None:
+        """Dead nodes count against the budget, except in the last round."""
+        manager = new_manager(BCDDManager, budget)
+        building = Building(self._module, runner(), manager)
+        collect_at = budget // 2
+        try:
+            for _ in building.steps():
+                tick()
+                nodes = manager.approx_num_inner_nodes()
+                if last and nodes > collect_at:
+                    nodes -= manager.gc()
+                    collect_at = max(budget // 2, nodes + budget // 4)
+                if nodes > 0.9 * budget:
+                    break
+            else:
+                return building
+        except DDMemoryError:
+            pass
+        self._progress[runner] = building.done
         return None
 
 
-def prepare(module: Module, limit: int) -> Solver:
-    race = Race(module, limit)
-    while not (solver := race.run_round()):
-        pass
-    return solver
-
-
-def _attempt(module: Module, order: Order, budget: int, last: bool, stop: threading.Event) -> Solver | int:
-    """A solver, or else how far the building got. Dead nodes count against the budget, except in the last round."""
-    manager = _manager(budget)
-    building = Building(module, order, manager)
-    collect_at = budget // 2
-    try:
-        for _ in building.steps():
-            nodes = manager.approx_num_inner_nodes()
-            if last and nodes > collect_at:
-                nodes -= manager.gc()
-                collect_at = max(budget // 2, nodes + budget // 4)
-            if nodes > 0.9 * budget or stop.is_set():
-                return building.done
-    except DDMemoryError:
-        return building.done
-    diagram = export(manager, building.roots)
-    sizes = [module.graph[output].size for output in module.outputs]
-    return Solver(NAME, partial(_solve, diagram, np.array(building.entries, int), sizes), 3 * len(diagram.high))
-
-
-def _manager(nodes: int) -> BCDDManager:
-    """With a cache much smaller than the diagram, one operation can take hours.
-
-    oxidd would reserve 1 GiB of address space for the stack of a worker thread that it does not use here.
-    """
-    with _PROCESS_SETTINGS:
-        unset = "OXIDD_STACK_SIZE" not in os.environ
-        os.environ.setdefault("OXIDD_STACK_SIZE", str(2**22))
-        try:
-            return BCDDManager(nodes, max(nodes // 2, 1), 1)
-        finally:
-            if unset:
-                del os.environ["OXIDD_STACK_SIZE"]
-
-
-def _with_stack(work: Callable[[], T], stack: int, stop: threading.Event) -> T:
-    """Do `work` on a thread with enough stack, which also leaves this one free to be interrupted."""
-    if stack <= _ANY_STACK:
-        return work()
-    results: list[T] = []
-    errors: list[BaseException] = []
-
-    def run() -> None:
-        try:
-            results.append(work())
-        except BaseException as error:
-            errors.append(error)
-
-    with _PROCESS_SETTINGS:
-        usual = threading.stack_size(min(stack // 2**20 + 8, 255) * 2**20)  # Windows takes less than 256 MiB
-        thread = threading.Thread(target=run, daemon=True)
-        try:
-            thread.start()
-        finally:
-            threading.stack_size(usual)
-    try:
-        thread.join()
-    finally:
-        stop.set()
-    if errors:
-        raise errors[0]
-    return results[0]
-
-
-def _solve(diagram: Diagram, entries: Array, sizes: Sequence[int], slots: Sequence[Array]) -> Outcome:
-    true, false = chances.weights(slots)
-    mass, *joint = np.split(probabilities(diagram, true[entries], false[entries]), np.cumsum([1, *sizes])[:-1])
-    return Outcome([normalised(weights) for weights in joint], mass[0])
+def _built(manager: BCDDManager, roots: list[BCDDFunction], entries: list[int]) -> Built:
+    return Built(export(manager, roots), np.array(entries, int))

@@ -3,18 +3,22 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from reliab.errors import Diagnostic, model_error
-from reliab.laws.quantities import TIME
+from reliab.laws.quantities import TIME, Kind
 from reliab.model.checks.cycles import order_by_need
 from reliab.model.checks.names import Names
 from reliab.model.checks.numbers import Numbers
-from reliab.model.checks.tables import coverage_faults, shape_faults
-from reliab.model.definitions import Definition, Path, Table
+from reliab.model.checks.structures import structure_faults
+from reliab.model.checks.tables import coverage_faults, shape_faults, with_known_states
+from reliab.model.definitions import Definition, FullTable, Parameter, Table
 from reliab.model.specification import Draft, Specification
-from reliab.model.terms import BLOCK_OPERATORS, Operation, Question, Term
+from reliab.model.structures import Upgrade
+from reliab.model.terms import Expression, Question, Term
+from reliab.watch import tick
 
 
 def check(draft: Draft) -> Specification:
     """Raises one ModelError for all faults, those met while reading included."""
+    tick("checking the model")
     found = list(draft.diagnostics)
     definitions: dict[str, Definition] = {}
     repeated = []
@@ -24,21 +28,31 @@ def check(draft: Draft) -> Specification:
             repeated.append(definition)
             hint = f"it is already {first.noun}" + (f", at {first.place}" if first.place else "")
             found.append(Diagnostic(f"`{definition.name}` is defined twice", definition.place, hint))
+    found += [fault for name, fault in draft.awaited.items() if name not in definitions]
     for mission in draft.missions[1:]:
         if mission != draft.missions[0]:
             found.append(
                 Diagnostic("a second mission time", mission.place, f"the first is at {draft.missions[0].place}")
             )
 
-    names = Names(definitions, draft.unreadable, draft.incomplete)
+    names = Names(definitions, draft.unreadable | draft.awaited.keys(), draft.incomplete)
     unsound = {id(term) for term, any_states in _terms(draft) if not names.check(term, any_states)}
     order, cycles = order_by_need(definitions)
     found += names.diagnostics + cycles
 
     numbers = Numbers(unsound)
     for definition in [*(definitions[name] for name in order), *repeated]:
+        tick()
         numbers.check_definition(definition)
-        found += _structure_faults(definition, definitions, unsound)
+        found += structure_faults(definition, definitions)
+        if isinstance(definition, Table):
+            found += shape_faults(definition)
+            if not any(id(parent) in unsound for parent in definition.parents):
+                states = [definitions[parent.name].state_names() for parent in definition.parents]
+                table = with_known_states(definition, states)
+                found += coverage_faults(table, states)
+                if definitions[table.name] is definition:
+                    definitions[table.name] = table
     for mission in draft.missions:
         numbers.check_expression(mission, TIME)
     for query in draft.queries:
@@ -50,7 +64,7 @@ def check(draft: Draft) -> Specification:
     for requirement in draft.requirements:
         numbers.check_requirement(requirement)
     warnings = _warnings_or_raise(found + numbers.diagnostics)
-    mission_time = draft.missions[0] if draft.missions else None
+    mission_time = draft.missions[0] if draft.missions else draft.usual_mission
     return Specification(
         draft.name, definitions, mission_time, tuple(draft.queries), tuple(draft.requirements), warnings
     )
@@ -62,14 +76,19 @@ def check_question(specification: Specification, question: Question) -> tuple[Di
     for term, any_states in _clauses(question):
         names.check(term, any_states)
     warnings = _warnings_or_raise(names.diagnostics)
-    if question.time is None:
-        return warnings
-    numbers = Numbers(set())
-    parameters = {name: found for name, found in specification.definitions.items() if not found.state_names()}
+    return warnings if question.time is None else warnings + check_expression(specification, question.time, TIME)
+
+
+def check_expression(specification: Specification, expression: Expression, kind: Kind) -> tuple[Diagnostic, ...]:
+    """Check a number given from outside the file. Returns its warnings."""
+    names = Names(specification.definitions)
+    names.check(expression)
+    warnings, numbers = _warnings_or_raise(names.diagnostics), Numbers(set())
+    parameters = {found.name: found for found in specification.needed(expression) if isinstance(found, Parameter)}
     for name in order_by_need(parameters)[0]:
         numbers.check_definition(parameters[name])
     numbers.diagnostics.clear()
-    numbers.check_inside(question)
+    numbers.check_expression(expression, kind)
     return warnings + _warnings_or_raise(numbers.diagnostics)
 
 
@@ -83,7 +102,9 @@ def _terms(draft: Draft) -> Iterator[tuple[Term, bool]]:
     """Every outermost term, and whether it may name a variable with many states."""
     for definition in draft.definitions:
         for formula in definition.formulas():
-            yield formula, isinstance(definition, Table)
+            yield formula, isinstance(definition, Table | FullTable)
+        if isinstance(definition, Upgrade):
+            yield definition.event, True
         for quantity in definition.quantities():
             yield quantity.expression, False
     for query in draft.queries:
@@ -95,17 +116,3 @@ def _terms(draft: Draft) -> Iterator[tuple[Term, bool]]:
 def _clauses(question: Question) -> Iterable[tuple[Term, bool]]:
     clauses = ((question.target, True), (question.given, False), (question.time, False))
     return [(term, any_states) for term, any_states in clauses if term is not None]
-
-
-def _structure_faults(
-    definition: Definition, definitions: dict[str, Definition], unsound: set[int]
-) -> Iterator[Diagnostic]:
-    if isinstance(definition, Table):
-        yield from shape_faults(definition)
-        if not any(id(parent) in unsound for parent in definition.parents):
-            yield from coverage_faults(definition, [definitions[p.name].state_names() for p in definition.parents])
-    elif isinstance(definition, Path):
-        structure = definition.structure
-        if isinstance(structure, Operation) and structure.operator not in BLOCK_OPERATORS:
-            hint = "use `series`, `parallel` or `k_of_n`, or define a `gate`"
-            yield Diagnostic(f"a path is made of blocks, not of `{structure.operator}`", structure.place, hint)

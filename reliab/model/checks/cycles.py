@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from reliab.errors import Diagnostic
 from reliab.model.definitions import Definition
-from reliab.model.terms import ParameterName, Reference, walk
+from reliab.model.terms import Disconnected, ParameterName, Reference, walk
 
 _LONGEST_SHOWN = 12
 
@@ -36,8 +36,9 @@ def order_by_need(definitions: Mapping[str, Definition]) -> tuple[list[str], lis
 
 
 def _needs(definition: Definition) -> list[Reference | ParameterName]:
-    terms = walk(*definition.formulas(), *(quantity.expression for quantity in definition.quantities()))
-    return list({term.name: term for term in terms if isinstance(term, (Reference, ParameterName))}.values())
+    terms = walk(*definition.terms())
+    uses = [term.network if isinstance(term, Disconnected) else term for term in terms]
+    return list({term.name: term for term in uses if isinstance(term, (Reference, ParameterName))}.values())
 
 
 def _show(trail: Sequence[str], start: int) -> str:

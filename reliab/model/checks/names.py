@@ -1,13 +1,17 @@
 """Every name is defined, and used as what it is."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
+from itertools import pairwise
 
 from reliab.errors import Diagnostic, did_you_mean, listing
 from reliab.laws.catalogue import LAWS
-from reliab.model.arithmetic import FUNCTIONS
-from reliab.model.definitions import TWO_STATES, Definition, Parameter
+from reliab.model.checks.structures import junction_hint
+from reliab.model.definitions import TWO_STATES, Definition, Parameter, known_state
+from reliab.model.functions import FUNCTIONS
 from reliab.model.spelling import spell, spell_name, spell_state
-from reliab.model.terms import Call, Operation, ParameterName, Reference, Term, walk
+from reliab.model.structures import Network
+from reliab.model.terms import Call, Disconnected, Operation, ParameterName, Reference, Term, walk
 
 _SPELLING_EFFORT = 2_000_000  # name comparisons spent on hints, so that a flood of faults stays quick
 
@@ -33,6 +37,8 @@ class Names:
                 self._check_reference(part, any_states and part is term)
             elif isinstance(part, ParameterName):
                 self._check_parameter(part)
+            elif isinstance(part, Disconnected):
+                self._check_junctions(part)
             elif isinstance(part, Call):
                 for message, hint in _call_faults(part):
                     self._fault(message, part, hint)
@@ -64,13 +70,22 @@ class Names:
             return
         name, states = reference.name, definition.state_names()
         if not states:
-            hint = "only events, gates, nodes, paths and defenses are true or false"
+            hint = "only events, gates, nodes, paths, defenses and their like are true or false"
+            hint = f"write `disconnected({spell_name(name)}, a, b)`" if isinstance(definition, Network) else hint
             self._fault(f"`{name}` is {definition.noun}, not something that happens", reference, hint)
-        elif reference.state is not None and reference.state not in states:
+        elif reference.state is not None and known_state(reference.state, states) not in states:
             self._fault(f"`{name}` has no state `{reference.state}`", reference, state_hint(reference.state, states))
         elif reference.state is None and states != TWO_STATES and not any_states:
             hint = f"name one, as in `{spell_name(name)} is {spell_state(states[-1])}`"
             self._fault(f"`{name}` has the states {listing(states)}", reference, hint)
+
+    def _check_junctions(self, term: Disconnected) -> None:
+        network = self._find(term.network)
+        if isinstance(network, Network):
+            for name in [name for name in term.junctions if name not in network.junction_names() and network.links]:
+                self._fault(f"`{network.name}` has no junction `{name}`", term, junction_hint(name, network))
+        elif network:
+            self._fault(f"`{network.name}` is {network.noun}, not a network", term.network, "name the network first")
 
     def _check_parameter(self, term: ParameterName) -> None:
         definition = self._find(term)
@@ -94,17 +109,23 @@ def state_hint(state: str, states: tuple[str, ...]) -> str:
 def _call_faults(call: Call) -> Iterator[tuple[str, str]]:
     name = call.function
     if name in FUNCTIONS:
-        if call.keywords != (None,):
-            yield f"`{name}` takes one number", f"write `{name}(x)`"
+        count = FUNCTIONS[name].arguments
+        if any(call.keywords) or len(call.arguments) != (max(1, len(call.arguments)) if count is None else count):
+            numbers = "one or more numbers" if count is None else f"{count} number{'s' * (count != 1)}"
+            yield f"`{name}` takes {numbers}", f"write `{name}({', '.join('xyz'[: 2 if count is None else count])})`"
         return
     if name not in LAWS:
         known = [*FUNCTIONS, *LAWS]
         yield f"`{name}` is not a function or a law", did_you_mean(name, known, f"there are {listing(known)}")
         return
     law = LAWS[name]
-    expected = list(law.arguments)
-    required = [argument for argument in expected if not (law.timed and argument == "time")]
+    expected, required = list(law.arguments), law.required
     usage = f"write `{name}({', '.join(required)})`"
+    if law.repeated:
+        extra = len(call.arguments) - len(expected)
+        if any(call.keywords) or extra < 1 or extra % len(law.repeated):
+            yield f"`{name}` takes {'a number and then ' * bool(expected)}pairs of numbers", "write them without names"
+        return
     given = [key or (expected[i] if i < len(expected) else "") for i, key in enumerate(call.keywords)]
     if any(key and not later for key, later in zip(call.keywords, call.keywords[1:], strict=False)):
         yield "an argument without a name follows one with a name", usage
@@ -114,5 +135,17 @@ def _call_faults(call: Call) -> Iterator[tuple[str, str]]:
         yield f"`{name}` has no argument `{unknown[0]}`", did_you_mean(unknown[0], expected, usage)
     elif repeated := [key for key in expected if given.count(key) > 1]:
         yield f"`{repeated[0]}` is given twice", usage
+    elif (joined := _decimal_comma(call)) and len(given) > len(required):
+        yield f"`{joined}` could be one number or two", "the decimal mark is a point; between numbers, add a space"
     elif missing := [key for key in required if key not in given]:
         yield f"`{name}` needs {listing(missing)}", usage
+
+
+def _decimal_comma(call: Call) -> str:
+    """The text of two arguments that might have been meant as one."""
+    for left, right in pairwise(call.arguments):
+        if (a := left.place) and (b := right.place) and (a.line, a.column + a.width + 1) == (b.line, b.column):
+            text = a.source.lines[a.line - 1][a.column - 1 : b.column + b.width - 1]
+            if re.match(r"[0-9]+,[0-9]", text):
+                return text
+    return ""

@@ -1,14 +1,16 @@
 """Every number that is known before a query is asked lies in its domain and has the right unit."""
 
-from decimal import Decimal
-
 from reliab.errors import Diagnostic
-from reliab.laws.quantities import AMOUNT, ANY, COUNT, TIME, Kind
-from reliab.model.arithmetic import BadValue, measure, row_total, vote_threshold
+from reliab.laws.catalogue import LAWS
+from reliab.laws.quantities import AMOUNT, ANY, COUNT, TIME, Array, Kind
+from reliab.model.arithmetic import BadValue, OneAtATime, Value, measure, row_total, vote_threshold
+from reliab.model.batch import Batch
 from reliab.model.checks.units import Units
 from reliab.model.definitions import Definition, Layer, Parameter, Table
 from reliab.model.specification import Requirement
+from reliab.model.structures import Markov
 from reliab.model.terms import Call, Expression, Number, Operation, Question, Term, walk
+from reliab.model.transitions import chain_numbers
 
 
 class _NotYetKnown(Exception):
@@ -22,7 +24,7 @@ class Numbers:
         self._units = Units()
         self.diagnostics = self._units.diagnostics
         self._unsound = unsound
-        self._parameters: dict[str, Decimal] = {}
+        self._parameters: dict[str, Value] = {}
 
     def check_definition(self, definition: Definition) -> None:
         values = [self.check_expression(*quantity) for quantity in definition.quantities()]
@@ -34,6 +36,8 @@ class Numbers:
                 self._parameters[definition.name] = values[0]
         elif isinstance(definition, Table):
             self._check_rows(definition, values)
+        elif isinstance(definition, Markov):
+            self._check_chain(definition, values)
         elif isinstance(definition, Layer):
             self._check_layer(definition)
 
@@ -46,7 +50,7 @@ class Numbers:
         if not any(id(side) in self._unsound for side in sides):
             self._units.agree([(side, self._units.check(side, ANY)) for side in sides])
 
-    def check_expression(self, expression: Expression, kind: Kind) -> Decimal | None:
+    def check_expression(self, expression: Expression, kind: Kind) -> Value | None:
         if id(expression) in self._unsound:
             return None
         if isinstance(expression, Number):
@@ -68,44 +72,60 @@ class Numbers:
                 except BadValue as bad:
                     self.diagnostics.append(bad.diagnostic)
 
-    def _check_alone(self, expression: Expression, kind: Kind) -> Decimal | None:
+    def _check_alone(self, expression: Expression, kind: Kind) -> Value | None:
         before = len(self.diagnostics)
         self._units.check(expression, kind)
         misused = any(found.severity == "error" for found in self.diagnostics[before:])
         return None if misused else self._measure(expression, kind)
 
-    def _measure(self, expression: Expression, kind: Kind) -> Decimal | None:
+    def _measure(self, expression: Expression, kind: Kind) -> Value | None:
         try:
             return measure(expression, kind, self)
         except BadValue as bad:
             self.diagnostics.append(bad.diagnostic)
-        except _NotYetKnown:
+        except (_NotYetKnown, OneAtATime):
             pass
         return None
 
-    def _check_rows(self, table: Table, values: list[Decimal | None]) -> None:
+    def _check_rows(self, table: Table, values: list[Value | None]) -> None:
         remaining = iter(values)
         for row in table.rows:
             known = [value for _, value in zip(row.values, remaining, strict=False) if value is not None]
             if len(known) == len(row.values) == len(table.declared or ()) > 1:
                 try:
-                    self.diagnostics += filter(None, [row_total(row, known)[1]])
+                    self.diagnostics += filter(None, [row_total(known, row.place)[1]])
                 except BadValue as bad:
                     self.diagnostics.append(bad.diagnostic)
 
+    def _check_chain(self, chain: Markov, values: list[Value | None]) -> None:
+        if len(known := [value for value in values if value is not None]) == len(values):
+            try:
+                self.diagnostics += filter(None, [chain_numbers(chain, known).warning])
+            except BadValue as bad:
+                self.diagnostics.append(bad.diagnostic)
+
     def _check_layer(self, layer: Layer) -> None:
         for word, value in (("stops", layer.stops), ("upgraded", layer.upgraded)):
-            if isinstance(value, Call) and value.function in ("availability", "exponential"):
+            if isinstance(value, Call) and value.function in LAWS and LAWS[value.function].failure:
                 message = f"`{value.function}` gives a probability of failure, and `{word}` takes one of success"
                 self.diagnostics.append(Diagnostic(message, value.place, f"write `1 - {value.function}(...)`"))
 
-    def parameter(self, name: str) -> Decimal:
+    def parameter(self, name: str) -> Value:
         if name not in self._parameters:
             raise _NotYetKnown
         return self._parameters[name]
 
-    def probability(self, question: Question) -> Decimal:
+    def probability(self, question: Question) -> Value:
         raise _NotYetKnown
 
-    def now(self, asker: Call) -> Decimal:
+    def now(self, asker: Call) -> Value:
         raise _NotYetKnown
+
+    def chosen(self, cases: Batch) -> Value:
+        raise _NotYetKnown
+
+    def uniforms(self, distribution: Call) -> Array | None:
+        return None
+
+    def clips(self, expression: Expression, kind: Kind, cases: int) -> bool:
+        return False

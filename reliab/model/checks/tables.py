@@ -1,15 +1,17 @@
 """A table has exactly one row for each combination of its parents' states."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from reliab.errors import Diagnostic, listing
 from reliab.model.checks.names import state_hint
-from reliab.model.definitions import TWO_STATES, Row, Table
+from reliab.model.definitions import TWO_STATES, Row, Table, known_state
 from reliab.model.spelling import spell_state
 
 _Pattern = tuple[str | None, ...]
@@ -31,13 +33,35 @@ def shape_faults(table: Table) -> Iterator[Diagnostic]:
         seen.add(parent.name)
     for row in table.rows:
         count = len(row.values)
-        if count != len(declared) and not (count == 1 and table.state_names() == TWO_STATES):
+        fits = count == len(declared) or (count == 1 and table.state_names() == TWO_STATES)
+        if count > 1 and (not fits or table.state_names() == TWO_STATES) and (joined := _decimal_comma(row)):
+            hint = "the decimal mark is a point; between numbers, add a space"
+            yield Diagnostic(f"`{joined}` could be one number or two", row.place, hint)
+        elif not fits:
             hint = f"give one for each of {listing(declared)}" if declared else "a two-state row gives P(true) alone"
             yield Diagnostic(
                 f"this row has {count} {'probability' if count == 1 else 'probabilities'}", row.place, hint
             )
     for row in [row for row in table.rows if row.pattern is None][1:]:
         yield Diagnostic(f"`{table.name}` has a second `else` row", row.place, "remove one")
+
+
+def _decimal_comma(row: Row) -> str:
+    place = row.values[0].place
+    found = place and re.search(
+        r"(?<![\w.])[0-9]+,[0-9]+(?![0-9.])", place.source.lines[place.line - 1][place.column - 1 :]
+    )
+    return found[0] if found else ""
+
+
+def with_known_states(table: Table, states: _States) -> Table:
+    def respelled(row: Row) -> Row:
+        if row.pattern is None or len(row.pattern) != len(states):
+            return row
+        pattern = tuple([s and known_state(s, known) for s, known in zip(row.pattern, states, strict=True)])
+        return row if pattern == row.pattern else replace(row, pattern=pattern)
+
+    return replace(table, rows=tuple(map(respelled, table.rows)))
 
 
 def coverage_faults(table: Table, states: _States) -> list[Diagnostic]:

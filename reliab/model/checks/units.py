@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 from reliab.errors import Diagnostic
 from reliab.laws.catalogue import LAWS
-from reliab.laws.quantities import PLAIN, TIME, Kind
+from reliab.laws.quantities import ANY, PLAIN, TIME, Kind
 from reliab.model.arithmetic import bind
+from reliab.model.functions import FUNCTIONS
 from reliab.model.spelling import spell
-from reliab.model.terms import Arithmetic, Call, Expression, Measure, Negative, Number, ParameterName, Question
+from reliab.model.terms import Arithmetic, Call, Cases, Expression, Measure, Negative, Number, ParameterName, Question
 
 
 class Dimension(NamedTuple):
@@ -45,13 +46,15 @@ class Units:
         """The dimension of terms that are added or compared."""
         firm = [found for _, found in terms if found.units and not found.bare] or [f for _, f in terms if f.units]
         if not firm:
-            return Dimension(0, any(found.bare for _, found in terms), units=False)
+            return Dimension(
+                max([found.power for _, found in terms], key=abs), any(f.bare for _, f in terms), units=False
+            )
         for expression, found in terms:
             self.expect(expression, found, firm[0].power, _noun(firm[0].power))
         return firm[0]
 
     def expect(self, expression: Expression, found: Dimension, power: float, noun: str) -> None:
-        if found.power == power or found == _BARE:
+        if found.power == power or (found.bare and not found.units):
             return
         text = spell(expression)
         if found.bare and abs(found.power - power) == 1:
@@ -64,7 +67,7 @@ class Units:
 
     def _dimension(self, expression: Expression) -> Dimension:
         match expression:
-            case Number():
+            case Number() | Cases():
                 return _BARE
             case ParameterName():
                 return self.parameters.get(expression.name, _BARE)
@@ -88,12 +91,21 @@ class Units:
             inner = self._dimension(call.arguments[0])
             return inner._replace(power=inner.power / 2)
         if call.function not in LAWS:
-            self.check(call.arguments[0], PLAIN)
-            return _PLAIN
+            found = [(argument, self._dimension(argument)) for argument in call.arguments]
+            if FUNCTIONS[call.function].keeps_unit:
+                return self.agree(found[1:] if call.function == "if" else found)
+            if call.function in ("less", "equal"):
+                self.agree(found)
+            elif found:
+                self.expect(*found[0], 0, PLAIN.noun)
+            return _PLAIN if any(dimension.units for _, dimension in found) else _BARE
         law = LAWS[call.function]
-        for name, argument in bind(call).items():
-            self.check(argument, law.arguments[name])
-        return Dimension(law.result.time_power or 0, bare=False, units=bool(law.result.time_power))
+        checked = [(argument, self.check(argument, kind), kind) for _, argument, kind in bind(call)]
+        if law.result is ANY:
+            alike = [(argument, dimension) for argument, dimension, kind in checked if kind.time_power is None]
+            return self.agree(alike) if alike else _BARE
+        # A law's time may meet numbers without units, which are then in hours.
+        return Dimension(law.result.time_power or 0, bare=False, units=False)
 
     def _of_arithmetic(self, term: Arithmetic) -> Dimension:
         found = [self._dimension(operand) for operand in term.operands]

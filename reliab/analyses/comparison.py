@@ -1,0 +1,101 @@
+"""What a change to a model did to its results."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliab.analyses.queries import ask, queries_of, run
+from reliab.analyses.setting import Setting, with_given
+from reliab.errors import ModelError
+from reliab.model.checks.checker import check_question
+from reliab.model.definitions import TWO_STATES, Definition, FullTable
+from reliab.model.specification import Query
+from reliab.model.spelling import spell
+from reliab.presentation.analysis import Analysis
+from reliab.presentation.listings import Cell, Listing
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResultChange:
+    """`old` or `new` is None where that model cannot be asked this."""
+
+    query: str
+    old: float | None
+    new: float | None
+    ratio: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class VerdictChange:
+    requirement: str
+    old: bool | None
+    new: bool | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Analysis):
+    results: tuple[ResultChange, ...]
+    asserts: tuple[VerdictChange, ...]
+    added: tuple[str, ...]
+    removed: tuple[str, ...]
+    changed: tuple[str, ...]
+
+    def _listings(self) -> list[Listing]:
+        def change(ratio: float | None) -> str | None:
+            return None if ratio is None else "same" if abs(ratio - 1) < 1e-12 else f"{100 * (ratio - 1):+.4g}%"
+
+        words = {True: "holds", False: "FAILS", None: None}
+        results: list[list[Cell]] = [[r.query, r.old, r.new, change(r.ratio)] for r in self.results]
+        verdicts = [[v.requirement, words[v.old], words[v.new]] for v in self.asserts if v.old != v.new]
+        groups = {"Added": self.added, "Removed": self.removed, "Changed": self.changed}
+        notes = [
+            f"{word}: {', '.join(names[:30])}" + f", and {len(names) - 30:,} more" * (len(names) > 30)
+            for word, names in groups.items()
+            if names
+        ]
+        return [
+            Listing("", ["Query", "Old", "New", "Change"], results),
+            Listing("", ["Requirement", "Old", "New"], verdicts),
+            Listing("", (), (), notes or ["No definition changed."]),
+        ]
+
+
+def compare(old: Setting, new: Setting) -> Comparison:
+    """The queries of either model are put to both."""
+    results = []
+    for question in dict.fromkeys(query.question for setting in (new, old) for query in queries_of(setting.values)):
+        before, after = (_answers(setting, Query(question)) for setting in (old, new))
+        for title in after | before:
+            a, b = before.get(title), after.get(title)
+            ratio = None if a is None or b is None else b / a if a else np.inf if b else 1.0
+            results.append(ResultChange(query=title, old=a, new=b, ratio=ratio))
+    was, now = ({v.requirement: v.passed for v in run(each, queries=False).asserts} for each in (old, new))
+    first, second = old.specification.definitions, new.specification.definitions
+    changed = [name for name in second if name in first and not _same(first[name], second[name])]
+    return Comparison(
+        results=tuple(results),
+        asserts=tuple(VerdictChange(requirement=key, old=was.get(key), new=now.get(key)) for key in now | was),
+        added=tuple(name for name in second if name not in first),
+        removed=tuple(name for name in first if name not in second),
+        changed=(*["mission"] * (old.specification.mission != new.specification.mission), *changed),
+    )
+
+
+def _answers(setting: Setting, query: Query) -> dict[str, float]:
+    try:
+        check_question(setting.specification, query.question)
+    except ModelError:
+        return {}
+    result, when = ask(setting, query), f" at {spell(query.question.time)}" if query.question.time else ""
+    states = (
+        {"": result.probability}
+        if tuple(result.distribution) == TWO_STATES
+        else {f" is {s}": p for s, p in result.distribution.items()}
+    )
+    return {with_given(result.target + state, result.given) + when: p for state, p in states.items()}
+
+
+def _same(a: Definition, b: Definition) -> bool:
+    return a == b and (
+        not isinstance(a, FullTable) or not isinstance(b, FullTable) or np.array_equal(a.entries, b.entries)
+    )

@@ -1,0 +1,107 @@
+"""A fleet by its Markov chain. Times are in steps."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliab.analyses.setting import Setting, checked_count
+from reliab.engines.chains.fleet import FleetChain
+from reliab.engines.chains.states import whole_steps
+from reliab.model.arithmetic import single
+from reliab.model.blocks.block import Fleet
+from reliab.presentation.analysis import Analysis, Chart, Series
+from reliab.presentation.listings import Cell, Listing
+
+MOST_STEPS = 1_000_000
+_SIMULATED_ONLY = ("spares", "depot_every")
+
+
+@dataclass(frozen=True, kw_only=True)
+class FleetAnalysis(Analysis):
+    """Expected numbers of steps, the starting one included. The curves have a value for each step from 0."""
+
+    fleet: str
+    size: int
+    required: int
+    states: int
+    time_at_strength: float
+    time_to_first_shortfall: float
+    time_to_total_loss: float
+    at_strength: tuple[float, ...]
+    never_short: tuple[float, ...]
+    serviceable: tuple[float, ...]
+    """The expected share of the starting size."""
+    notes: tuple[str, ...]
+
+    def _listings(self) -> list[Listing]:
+        figures: list[list[Cell]] = [["States", self.states], ["Steps at strength, in all", self.time_at_strength]]
+        figures += [
+            ["Steps to the first shortfall", self.time_to_first_shortfall],
+            ["Steps to total loss", self.time_to_total_loss],
+        ]
+        return [
+            Listing(f"{self.fleet}: {self.size} units, {self.required} required", (), figures, self.notes),
+            curves_listing(self.at_strength, self.never_short, self.serviceable),
+        ]
+
+    def _charts(self) -> list[Chart]:
+        curves = zip(CURVES, (self.at_strength, self.never_short, self.serviceable), strict=True)
+        lines = [Series("line", range(len(curve)), curve, name) for name, curve in curves]
+        return [Chart(f"{self.fleet}: {self.size} units", "Steps", "Probability, or share", lines)] * bool(
+            self.at_strength
+        )
+
+
+CURVES = ("At strength", "Never short so far", "Share serviceable")
+
+
+def curves_listing(*curves: Sequence[float]) -> Listing:
+    rows = list(zip(range(len(curves[0])), *curves, strict=True))
+    return Listing("", ["Step", *CURVES], rows, digits=6, main=bool(rows), curve=True)
+
+
+def steps_in(setting: Setting, fleet: Fleet, steps: int | None) -> int | None:
+    """Those asked for, or else those of the query's time."""
+    if steps is None and setting.values.time is not None:
+        steps = int(
+            whole_steps(float(single(setting.values.time)), float(setting.values.number(fleet.full_name("step"))))[0]
+        )
+    return None if steps is None else checked_count(steps, "the number of steps", 0, MOST_STEPS)
+
+
+def beyond_the_chain(fleet: Fleet) -> tuple[str, ...]:
+    used = any(key in entry.settings for entry in fleet.entries for key in _SIMULATED_ONLY)
+    return ("The chain assumes spares at hand and no depot visits; only the simulation has those.",) * used
+
+
+def padded(curve: Sequence[np.ndarray], steps: int) -> np.ndarray:
+    """The chain stops stepping once nothing changes."""
+    return np.array(curve)[np.minimum(np.arange(steps + 1), len(curve) - 1)]
+
+
+def fleet_analysis(setting: Setting, name: str | None, steps: int | None) -> FleetAnalysis:
+    fleet = setting.named(name, Fleet, "fleet")
+    chain, curves = FleetChain.of(setting.values, fleet), np.empty((3, 0))
+    if (steps := steps_in(setting, fleet, steps)) is not None:
+        units = chain.serviceable()
+        strong = units >= chain.required
+        quantities, keep = (
+            np.array([strong, strong, units / chain.size], float),
+            np.array([units >= 0, strong, units >= 0]),
+        )
+        curves = padded([each[:, -1, 0].copy() for each in chain.backward(quantities, steps, keep)], steps).T
+    totals = chain.totals()
+    return FleetAnalysis(
+        fleet=fleet.name,
+        size=chain.size,
+        required=chain.required,
+        states=chain.states(),
+        time_at_strength=totals.at_strength,
+        time_to_first_shortfall=totals.to_first_shortfall,
+        time_to_total_loss=totals.to_total_loss,
+        at_strength=tuple(curves[0].tolist()),
+        never_short=tuple(curves[1].tolist()),
+        serviceable=tuple(curves[2].tolist()),
+        notes=beyond_the_chain(fleet),
+    )

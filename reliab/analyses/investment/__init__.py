@@ -1,0 +1,1 @@
+"""Where to spend a budget so that a target is least probable."""

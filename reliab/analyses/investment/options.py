@@ -1,0 +1,161 @@
+"""The upgrades that bear on a target, and the target's probability under any choice of them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from reliab.analyses.importance import influences
+from reliab.analyses.setting import Setting, title_of, warn
+from reliab.compiler.polarity import FALLS, RISES, polarities
+from reliab.engines.influence import influence
+from reliab.errors import ReliabError, listing
+from reliab.laws.quantities import Array
+from reliab.model.arithmetic import single, to_chance
+from reliab.model.definitions import Definition, Event, Layer
+from reliab.model.structures import Upgrade
+from reliab.model.terms import Formula, Number, Question, walk
+
+
+class Option(NamedTuple):
+    name: str
+    cost: Fraction
+    after: Decimal  # the event's probability, or what the layer stops
+
+
+def exact(amount: Decimal) -> Fraction:
+    """Three costs of 2/3 fit a budget of 2, though their last digits were rounded up."""
+    fraction = Fraction(amount)
+    return fraction.limit_denominator(10**40) if len(amount.as_tuple().digits) > 100 else fraction
+
+
+def layer_numbers(setting: Setting, layer: Layer) -> dict[str, Decimal]:
+    return dict(zip(layer.numbers(), map(single, setting.values.of(layer.name)), strict=True))
+
+
+def cause_of(definition: Definition) -> str:
+    return (
+        f"{definition.name} [misses]" if isinstance(definition, Layer) and definition.disabled_by else definition.name
+    )
+
+
+class Options:
+    """`before` and `after` hold each option's chance of failure. Options that can only do harm are dropped.
+
+    `helps` marks those that lower the target whatever else is bought. `is_product` says that the target needs every
+    one of them to fail, so that each scales its probability by a fixed factor.
+    """
+
+    def __init__(self, setting: Setting, target: Formula) -> None:
+        self._setting, self._target = setting, target
+        definitions = setting.specification.definitions
+        needed = {definition.name: definition for definition in setting.specification.needed(target)}
+        options = []
+        for definition in definitions.values():
+            if isinstance(definition, Layer) and definition.upgraded and definition.name in needed:
+                numbers = layer_numbers(setting, definition)
+                options.append(Option(definition.name, exact(numbers["cost"]), numbers["upgraded"]))
+            elif isinstance(definition, Upgrade) and definition.event.name in needed:
+                to, cost = map(single, setting.values.of(definition.name))
+                options.append(Option(definition.event.name, exact(cost), to))
+        options = [option for option in options if option.name not in setting.values.forced]
+        if not options:
+            hint = "give a layer `upgraded` and `cost`, or write `upgrade pump: to = 0.001, cost = 10`"
+            raise ReliabError(f"nothing that `{title_of(target)}` depends on can be upgraded; {hint}")
+        # An option that also reaches the target through P(...) changes other numbers than its own.
+        questions = [term for d in needed.values() for term in walk(*d.terms()) if isinstance(term, Question)]
+        self._entangled = not {d.name for d in setting.specification.needed(*questions)}.isdisjoint(
+            o.name for o in options
+        )
+        self.options, self.helps, self.is_product = options, np.zeros(len(options), bool), False
+        self.base = setting.probability(target) if self._entangled else self._compile()
+
+    def _compile(self) -> float:
+        definitions = self._setting.specification.definitions
+        causes = {cause_of(definitions[option.name]): option for option in self.options}
+        lowering, problem, slots, found = influences(self._setting, self._target, causes.keys())
+        directions, slot_of = (
+            polarities(problem.graph, problem.targets[0], lowering.slots),
+            {lowering.causes[s]: s for s in slots},
+        )
+        kept, harmful = [], []
+        for cause, option in causes.items():
+            slot, (true, false) = slot_of[cause], to_chance(option.after)
+            before = lowering.slots[slot][:, 0]
+            after = np.array([true, false] if isinstance(definitions[option.name], Layer) else [false, true])
+            lower = after[1] < before[1] or after[0] > before[0]
+            if directions[slot] == (FALLS if lower else RISES) and (after != before).any():
+                harmful.append(option.name)
+            elif directions[slot] and (after != before).any():
+                kept.append((option, slot, before, after, lower and directions[slot] == RISES))
+        if harmful:
+            warn(
+                f"upgrading {listing(harmful)} would make `{title_of(self._target)}` more probable, and is never chosen"
+            )
+        self.options, self._positions = [each[0] for each in kept], [each[1] for each in kept]
+        self.before, self.after = (np.array([each[i] for each in kept]).reshape(-1, 2) for i in (2, 3))
+        self.helps = np.array([each[4] for each in kept], bool)
+        spared = dict(zip(slots, found.joint[:, 0, 1, 0].tolist(), strict=True))
+        self.is_product = bool(self.helps.all()) and not any(spared[slot] for slot in self._positions)
+        self._slots, self._problem = lowering.slots, problem
+        return float(found.target[1, 0])
+
+    def whole_costs(self, budget: Fraction) -> tuple[list[int], int]:
+        """The costs and the budget in a unit that makes every cost a whole number."""
+        scale = math.lcm(*(option.cost.denominator for option in self.options))
+        return [int(option.cost * scale) for option in self.options], math.floor(budget * scale)
+
+    def cost(self, plan: Array) -> Fraction:
+        return sum((self.options[i].cost for i in np.flatnonzero(plan)), Fraction(0))
+
+    def gains(self) -> Array:
+        """In a product, the logarithm of the factor by which each option divides the probability."""
+        with np.errstate(divide="ignore"):
+            gains: Array = np.log(self.before[:, 1]) - np.log(self.after[:, 1])
+        return gains
+
+    def probability(self, plan: Array) -> float:
+        return float(self.probabilities(plan[np.newaxis])[0])
+
+    def probabilities(self, plans: Array) -> Array:
+        """`plans` has a row for each plan and a column for each option."""
+        if self._entangled:
+            return np.array(
+                [
+                    self._setting.using(self._setting.values.changed(self._bought(plan))).probability(self._target)
+                    for plan in plans
+                ]
+            )
+        if self.is_product:
+            return np.asarray(self.base * np.where(plans, self.after[:, 1] / self.before[:, 1], 1).prod(axis=1))
+        circuit = self._setting.inference.circuit(self._problem, len(plans), conditionals=True)
+        return np.broadcast_to(circuit.distributions(self._slots_for(plans))[0][0][1], len(plans))
+
+    def with_losses(self, plans: Array) -> tuple[Array, Array]:
+        """The probabilities, and by how much each would rise if one of its options were given up."""
+        if self._entangled:
+            return self.probabilities(plans), np.zeros(plans.shape)
+        circuit = self._setting.inference.circuit(self._problem, 4096, conditionals=True)
+        found = influence(circuit, self._slots_for(plans), self._positions)
+        assert found
+        return found.target[1], found.slope[:, 1].T * (self.before[:, 1] - self.after[:, 1])
+
+    def _slots_for(self, plans: Array) -> Sequence[Array]:
+        slots = list(self._slots)
+        for i, position in enumerate(self._positions):
+            slots[position] = np.where(plans[:, i], self.after[i, :, np.newaxis], self.before[i, :, np.newaxis])
+        return slots
+
+    def _bought(self, plan: Array) -> dict[str, Definition]:
+        changed: dict[str, Definition] = {}
+        for name, _, after in (self.options[i] for i in np.flatnonzero(plan)):
+            old = self._setting.specification.definitions[name]
+            assert isinstance(old, Layer | Event)
+            changed[name] = (
+                replace(old, stops=Number(after)) if isinstance(old, Layer) else replace(old, probability=Number(after))
+            )
+        return changed

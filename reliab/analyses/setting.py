@@ -1,0 +1,104 @@
+"""What an analysis works in, and the checks on arguments that several of them share."""
+
+import math
+import numbers
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from reliab.compiler.lowering import Finding
+from reliab.compiler.values import Values
+from reliab.engines.inference import Inference
+from reliab.errors import ReliabError, ReliabWarning, did_you_mean, listing
+from reliab.laws.quantities import Array
+from reliab.model.blocks.block import Block
+from reliab.model.definitions import Definition
+from reliab.model.specification import Specification
+from reliab.model.spelling import spell
+from reliab.model.terms import Formula, Operation, Reference
+
+D = TypeVar("D", bound=Definition)
+
+
+@dataclass(frozen=True)
+class Setting:
+    inference: Inference
+    values: Values
+    findings: Sequence[Finding] = ()
+    shape: tuple[int, ...] | None = None  # of the caller's arrays
+
+    @property
+    def specification(self) -> Specification:
+        return self.values.specification
+
+    def using(self, values: Values) -> "Setting":
+        return replace(self, values=values)
+
+    def sides(self, target: Formula, cases: int = 1) -> Array:
+        """The distribution of `target`, with a column for each case."""
+        (found,) = self.inference.answer(self.values, [target], self.findings).distributions
+        return np.broadcast_to(found, (len(found), cases))
+
+    def probability(self, target: Formula) -> float:
+        return float(self.sides(target)[1, 0])
+
+    def given(self) -> str:
+        def loose(formula: Formula) -> bool:
+            return len(self.findings) > 1 and isinstance(formula, Operation) and formula.operator in ("or", "xor")
+
+        seen = [f"({finding})" if loose(finding.formula) else str(finding) for finding in self.findings]
+        return " and ".join([*seen, *(f"do({name} = {state})" for name, state in self.values.forced.items())])
+
+    def label(self, name: str) -> str:
+        """Also for a cause such as `alarm [leak]`."""
+        definition = self.specification.definitions.get(name) or self.specification.definitions.get(
+            name.partition(" [")[0]
+        )
+        owner = self.specification.definitions.get(definition.owner) if definition else None
+        return (definition.label if definition else "") or (owner.label if isinstance(owner, Block) else "")
+
+    def named(self, name: str | None, kind: type[D], noun: str, test: Callable[[D], bool] = lambda _: True) -> D:
+        """The definition called `name`, which may be left out if the model has only one of its kind."""
+        found = {d.name: d for d in self.specification.definitions.values() if isinstance(d, kind) and test(d)}
+        if name is None and len(found) == 1:
+            return next(iter(found.values()))
+        if name is None or not isinstance(name, str) or name not in found:
+            known = f"the model has {listing(list(found))}" if found else "the model has none"
+            raise ReliabError(
+                f"name a {noun}; {known}"
+                if name is None
+                else f"`{name}` is not a {noun}; {did_you_mean(str(name), found, known)}"
+            )
+        return found[name]
+
+
+def title_of(target: Formula) -> str:
+    return target.name if isinstance(target, Reference) and target.state is None else spell(target)
+
+
+def with_given(title: str, given: str) -> str:
+    return title + f" given {given}" * bool(given)
+
+
+def checked_number(value: object, what: str, low: float = 0, high: float = math.inf) -> float:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Real)
+        or not (low <= float(value) <= high and math.isfinite(value))
+    ):
+        span = f"from {low:g} to {high:g}" if math.isfinite(high) else f"{low:g} or more"
+        raise ReliabError(f"{what} must be a number, {span}, not {value!r}")
+    return float(value)
+
+
+def checked_count(value: object, what: str, low: int = 1, high: int = 10**7) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
+        raise ReliabError(f"{what} must be a whole number from {low} to {high:,}, not {value!r}")
+    return int(value)
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, ReliabWarning, stacklevel=4)

@@ -1,0 +1,106 @@
+"""The spread of a target's probability, from the distributions on a model's numbers. This is a simulation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliab.analyses.intervals import Estimate, estimate
+from reliab.analyses.setting import Setting, checked_count, title_of, warn, with_given
+from reliab.compiler.values import Draws
+from reliab.engines.memory import show_bytes
+from reliab.errors import Diagnostic, ReliabError, ResourceLimitError
+from reliab.model.inspection import distributions_in
+from reliab.model.spelling import spell
+from reliab.model.terms import Formula
+from reliab.presentation.analysis import Analysis, Chart, Series, spans_decades
+from reliab.presentation.listings import Cell, Listing
+
+_QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
+_BYTES_PER_DRAW = 48
+
+
+@dataclass(frozen=True, kw_only=True)
+class Histogram:
+    edges: tuple[float, ...]
+    counts: tuple[int, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Uncertainty(Analysis):
+    target: str
+    given: str
+    samples: int
+    seed: int
+    point_value: float
+    """With every distribution at its mean."""
+    mean: Estimate
+    standard_deviation: float
+    quantiles: dict[float, float]
+    histogram: Histogram
+    clipped: dict[str, int]
+    """How many draws of each number fell outside its range, and were moved to the edge."""
+
+    def _listings(self) -> list[Listing]:
+        figures: list[list[Cell]] = [["At the means", self.point_value], ["Mean", self.mean.value]]
+        figures += [["  its 95% interval, low", self.mean.low], ["  high", self.mean.high]]
+        figures += [["Standard deviation", self.standard_deviation]]
+        figures += [[f"{q:.0%} quantile", x] for q, x in self.quantiles.items()]
+        notes = [f"A simulation: {self.samples:,} Latin hypercube samples with seed {self.seed}, each solved exactly."]
+        notes += [
+            f"{count:,} draws of {what} were out of range, and were clipped." for what, count in self.clipped.items()
+        ]
+        return [Listing(with_given(self.target, self.given), (), figures, notes, digits=6)]
+
+    def _charts(self) -> list[Chart]:
+        bars = Series("histogram", self.histogram.edges, self.histogram.counts)
+        marks = [
+            (x, f"{name} {x:.3g}")
+            for name, x in (("mean", self.mean.value), ("5%", self.quantiles[0.05]), ("95%", self.quantiles[0.95]))
+        ]
+        title = f"Uncertainty of {with_given(self.target, self.given)}"
+        return [
+            Chart(title, "Probability", "Samples", [bars], log_x=spans_decades(self.histogram.edges), x_marks=marks)
+        ]
+
+
+def uncertainty(setting: Setting, target: Formula, samples: int, seed: int) -> Uncertainty:
+    samples, seed = checked_count(samples, "the number of samples", 2), checked_count(seed, "the seed", 0, 2**63)
+    needed = setting.specification.needed(target, *(finding.formula for finding in setting.findings))
+    calls = {id(call): call for d in sorted(needed, key=lambda d: d.name) for call in distributions_in(d)}
+    if not calls:
+        hint = "give a number a distribution, as in `param rate = lognormal(1e-5 per hour, 3)`"
+        raise ReliabError(f"nothing that `{title_of(target)}` depends on is uncertain; {hint}")
+    if (size := _BYTES_PER_DRAW * samples * len(calls)) > setting.inference.limit:
+        raise ResourceLimitError(
+            f"{samples:,} samples need about {show_bytes(size)}; "
+            f"the memory limit is {show_bytes(setting.inference.limit)}"
+        )
+    random = np.random.default_rng(seed)
+    draws = Draws(
+        {
+            key: ((random.permutation(samples) + random.random(samples)) / samples).clip(1e-300, 1 - 1e-16)
+            for key in calls
+        }
+    )
+    point_value = setting.probability(target)
+    found = setting.using(setting.values.drawn(draws)).sides(target, samples)[1]
+    for (_, place, kind), count in draws.clipped.items():
+        message = f"{count:,} of {samples:,} draws are out of range"
+        warn(str(Diagnostic(message, place, f"{kind.noun} {kind.rule}; they are clipped", "warning")))
+    low, high = float(found.min()), max(float(found.max()), found.min() * (1 + 1e-9), 1e-300)
+    edges = (np.geomspace if spans_decades([low, high]) else np.linspace)(low, high, 41)
+    return Uncertainty(
+        target=title_of(target),
+        given=setting.given(),
+        samples=samples,
+        seed=seed,
+        point_value=point_value,
+        mean=estimate(found),
+        standard_deviation=float(found.std(ddof=1)),
+        quantiles=dict(zip(_QUANTILES, np.quantile(found, _QUANTILES).tolist(), strict=True)),
+        histogram=Histogram(edges=tuple(edges.tolist()), counts=tuple(np.histogram(found, edges)[0].tolist())),
+        clipped={
+            f"`{spell(term)}`" + f" at {place}" * bool(place): count
+            for (term, place, _), count in draws.clipped.items()
+        },
+    )

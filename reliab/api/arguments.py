@@ -1,0 +1,271 @@
+"""What callers pass in, turned into checked terms."""
+
+import math
+import numbers
+import unicodedata
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any, TypeAlias, TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reliab.compiler.lowering import Finding, findings_in
+from reliab.compiler.values import Values
+from reliab.engines.choice import ENGINES
+from reliab.errors import Diagnostic, ReliabError, ReliabWarning, did_you_mean, listing
+from reliab.laws.quantities import ANY, PROBABILITY, TIME, Kind
+from reliab.model.arithmetic import from_float, single
+from reliab.model.checks.checker import check, check_expression, check_question
+from reliab.model.checks.names import state_hint
+from reliab.model.definitions import TWO_STATES, Definition, Event, House, Parameter, known_state
+from reliab.model.specification import Draft, Specification
+from reliab.model.terms import Cases, Expression, Formula, Number, Operation, Question, Reference, Truth
+
+MOST_CASES = 10**7
+_SWITCH = Kind("a house event", 0, "is true or false", low=0, high=1)
+
+State: TypeAlias = bool | int | str
+Given: TypeAlias = str | Mapping[str, State | Mapping[Any, float]] | None
+Amount: TypeAlias = float | str  # a number, or an expression such as "30 days"
+
+
+class Options(TypedDict, total=False):
+    """What every query and analysis takes by keyword."""
+
+    time: Amount | ArrayLike | None
+    """In place of the mission time, in hours."""
+    params: Mapping[str, Amount | ArrayLike] | None
+    """New values for parameters, house events and basic events."""
+    do: Mapping[str, State] | None
+    """Interventions: variables made to be in a state, which says nothing about their causes."""
+    engine: str
+    """`auto`, `closed-form`, `bdd`, `contraction` or `pgmpy`."""
+    max_memory: float | str | None
+    """Bytes, or text such as "8GB"."""
+    timeout: float | None
+    """Seconds."""
+    scheduler: Any
+    """The address of a Dask scheduler, or a client."""
+
+
+def warn(diagnostics: Iterable[Diagnostic]) -> None:
+    for diagnostic in diagnostics:
+        warnings.warn(str(diagnostic), ReliabWarning, stacklevel=4)
+
+
+def engine_name(engine: str) -> str:
+    if engine not in ENGINES:
+        hint = did_you_mean(str(engine), ENGINES, f"the engines are {listing(ENGINES)}")
+        raise ReliabError(f"there is no engine `{engine}`; {hint}")
+    return engine
+
+
+def target(specification: Specification, text: str, origin: str = "<target>", any_states: bool = True) -> Formula:
+    """A name exactly as defined, which needs no backticks, or else a formula."""
+    if not isinstance(text, str):
+        raise ReliabError(f"{origin.strip('<>')} must be a name or a formula as text, not {text!r}")
+    name = unicodedata.normalize("NFC", text)
+    formula: Formula = Reference(name)
+    if name not in specification.definitions:
+        from reliab.language.parser import parse_formula
+
+        formula = parse_formula(origin, text)
+    warn(check_question(specification, Question(formula) if any_states else Question(Truth(True), formula)))
+    return formula
+
+
+def two_state_target(specification: Specification, text: str | None) -> Formula:
+    """Without `text`: what the file's first query asks for, or its only top event."""
+    if text is None:
+        asked = [
+            q.question.target for q in specification.queries if specification.states(q.question.target) == TWO_STATES
+        ]
+        if asked:
+            return asked[0]
+        if len(tops := specification.top_events) != 1:
+            raise ReliabError(
+                f"name a target; the top events are {listing(tops)}" if tops else "the model has no events"
+            )
+        text = tops[0]
+    formula = target(specification, text)
+    if (states := specification.states(formula)) != TWO_STATES:
+        raise ReliabError(f"`{text}` has the states {listing(states)}; ask for one, as in `{text} is {states[-1]}`")
+    return formula
+
+
+def interventions(specification: Specification, do: Mapping[str, State] | None) -> dict[str, str]:
+    if do is not None and not isinstance(do, Mapping):
+        raise ReliabError(f"do must be a mapping such as {{'pump': False}}, not {do!r}")
+    forced = {}
+    for subject, state in (do or {}).items():
+        variable = target(specification, subject, "<do>")
+        if not isinstance(variable, Reference) or variable.state is not None:
+            raise ReliabError(f"only a variable can be forced, and `{subject}` is a formula")
+        forced[variable.name] = _state(subject, specification.states(variable), state)
+    return forced
+
+
+def findings(specification: Specification, given: Given) -> list[Finding]:
+    if given is None:
+        return []
+    if isinstance(given, str):
+        return findings_in(target(specification, given, "<given>", any_states=False))
+    if not isinstance(given, Mapping):
+        raise ReliabError(f"given must be a formula or a mapping such as {{'alarm': True}}, not {given!r}")
+    return [finding(specification, subject, state) for subject, state in given.items()]
+
+
+def finding(specification: Specification, subject: str, seen: object) -> Finding:
+    """`seen` is a state, or a mapping from every state to its likelihood."""
+    formula = target(specification, subject, "<given>")
+    states = specification.states(formula)
+    if isinstance(seen, Mapping):
+        return Finding(formula, _likelihoods(subject, states, seen))
+    state = _state(subject, states, seen)
+    if states == TWO_STATES:
+        return Finding(formula if state == "true" else Operation("not", (formula,), place=formula.place))
+    assert isinstance(formula, Reference)
+    return Finding(replace(formula, state=state))
+
+
+def _state(subject: str, states: tuple[str, ...], seen: object) -> str:
+    text = unicodedata.normalize("NFC", str(seen))
+    if states == TWO_STATES and text in ("0", "1"):
+        return states[int(text)]
+    if known_state(text, states) in states:
+        return known_state(text, states)
+    raise ReliabError(f"`{subject}` has no state `{text}`; {state_hint(text, states)}")
+
+
+def _likelihoods(subject: str, states: tuple[str, ...], seen: Mapping[object, object]) -> tuple[float, ...]:
+    weights = {_state(subject, states, state): weight for state, weight in seen.items()}
+    if len(weights) != len(seen) or len(weights) != len(states):
+        raise ReliabError(f"soft evidence on `{subject}` needs one likelihood for each of {listing(states)}")
+    found = tuple(float(_number(weights[state], f"the likelihood of `{state}`").value) for state in states)
+    if min(found) < 0 or max(found) == 0:
+        raise ReliabError(f"the likelihoods for `{subject}` cannot be negative, or all 0")
+    return found
+
+
+class Arrays:
+    """The caller's arrays, broadcast against each other and flattened into the cases of one batch."""
+
+    def __init__(self, options: Options) -> None:
+        params = options.get("params")
+        if params is not None and not isinstance(params, Mapping):
+            raise ReliabError(f"params must be a mapping such as {{'pump': 0.1}}, not {params!r}")
+        given = [value for value in (options.get("time"), *(params or {}).values()) if _is_array(value)]
+        try:
+            self.shape = np.broadcast_shapes(*(np.shape(value) for value in given)) if given else None  # type: ignore[arg-type]
+        except ValueError:
+            raise ReliabError("the arrays in `params` and `time` must have shapes that fit together") from None
+        if self.shape is not None and not 0 < math.prod(self.shape) <= MOST_CASES:
+            raise ReliabError(f"a batch has from 1 to {MOST_CASES:,} cases, not {math.prod(self.shape):,}")
+
+    def expression(self, value: object, what: str, kind: Kind = ANY) -> Expression:
+        if isinstance(value, str):
+            from reliab.language.parser import parse_expression
+
+            return parse_expression(f"<{what}>", value)
+        if not _is_array(value):
+            number = _number(value, f"the {what}")
+            if not kind.low <= number.value <= kind.high:
+                raise ReliabError(f"the {what}, {value}, is out of range; {kind.noun} {kind.rule}")
+            return number
+        array = np.asarray(value)
+        if array.dtype.kind not in "biuf":
+            raise ReliabError(f"the {what} must be an array of numbers")
+        cases = np.broadcast_to(array, self.shape or ()).astype(float).ravel()
+        if not (
+            np.isfinite(low := cases.min())
+            and np.isfinite(high := cases.max())
+            and kind.low <= low
+            and high <= kind.high
+        ):
+            wrong = cases[~(np.isfinite(cases) & (kind.low <= cases) & (cases <= kind.high))][0]
+            raise ReliabError(f"the {what} holds {wrong}, which is out of range; {kind.noun} {kind.rule}")
+        return Cases(cases)
+
+
+def _is_array(value: object) -> bool:
+    return isinstance(value, list | tuple | range) or (
+        hasattr(value, "__array__") and not isinstance(value, np.generic)
+    )
+
+
+def time(specification: Specification, value: object, arrays: Arrays) -> Expression | None:
+    if value is None:
+        return None
+    expression = arrays.expression(value, "time", TIME)
+    warn(check_expression(specification, expression, TIME) if isinstance(value, str) else ())
+    return expression
+
+
+def amount(values: Values, value: object, what: str, kind: Kind) -> Decimal:
+    """One number, which may be given as an expression."""
+    expression = Arrays({}).expression(
+        value if isinstance(value, str) else _number(value, f"the {what}").value, what, kind
+    )
+    warn(check_expression(values.specification, expression, kind) if isinstance(value, str) else ())
+    return single(values.measure(expression, kind))
+
+
+def overridden(specification: Specification, params: Mapping[str, object] | None, arrays: Arrays) -> Specification:
+    """`specification` with new values for parameters, house events and basic events."""
+    changed = {}
+    for key, value in (params or {}).items():
+        name = unicodedata.normalize("NFC", str(key))
+        if name not in specification.definitions:
+            hint = did_you_mean(
+                name, specification.definitions, "only parameters, house events and basic events can be set"
+            )
+            raise ReliabError(f"cannot set `{name}`: it is not defined; {hint}")
+        changed[name] = _with_value(specification.definitions[name], value, arrays)
+    new = specification.with_numbers(changed) if changed else specification
+    if not any(isinstance(value, str) for value in (params or {}).values()):
+        return new
+    # Text can bring in new names, units and cycles.
+    missions = [] if new.mission is None else [new.mission]
+    checked = check(
+        Draft(
+            new.name,
+            list(new.definitions.values()),
+            missions,
+            queries=list(new.queries),
+            requirements=list(new.requirements),
+        )
+    )
+    warn(warning for warning in checked.warnings if warning not in new.warnings)
+    return replace(checked, warnings=tuple(dict.fromkeys(new.warnings + checked.warnings)), files=new.files)
+
+
+def _with_value(definition: Definition, value: object, arrays: Arrays) -> Definition:
+    name = definition.name
+    match definition:
+        case Parameter():
+            return replace(definition, value=arrays.expression(value, f"value of {name}", definition.kind))
+        case House() if not _is_array(value):
+            return replace(definition, value=_state(name, TWO_STATES, value) == "true")
+        case Event() | House():
+            if isinstance(value, bool | np.bool_) or (isinstance(value, str) and value.lower() in TWO_STATES):
+                value = int(_state(name, TWO_STATES, value) == "true")
+            probability = arrays.expression(
+                value, f"value of {name}", PROBABILITY if isinstance(definition, Event) else _SWITCH
+            )
+            return Event(name, probability, label=definition.label, owner=definition.owner, place=definition.place)
+    hint = "only parameters, house events and basic events can be set; to observe it, give it as evidence"
+    raise ReliabError(
+        f"cannot set `{name}`: it is {f'part of `{definition.owner}`' if definition.owner else definition.noun}; {hint}"
+    )
+
+
+def _number(value: object, what: str) -> Number:
+    try:
+        if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool) and math.isfinite(value):
+            return Number(value if isinstance(value, Decimal) else from_float(float(value)))
+    except (OverflowError, ValueError):
+        pass
+    raise ReliabError(f"{what} must be a finite number, not {value!r}")

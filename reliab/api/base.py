@@ -1,0 +1,69 @@
+"""What every method of a model starts from."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from reliab.analyses.setting import Setting, checked_number
+from reliab.api import arguments
+from reliab.api.arguments import Arrays, Given, Options
+from reliab.engines.cache import Cache
+from reliab.engines.inference import Inference
+from reliab.engines.memory import memory_limit
+from reliab.engines.workers import connected
+from reliab.errors import ReliabError, ResourceLimitError, did_you_mean, listing
+from reliab.model.specification import Specification
+from reliab.model.terms import Formula
+from reliab.watch import watching, without_collection
+
+
+class Base:
+    __slots__ = ("_cache", "_specification")
+    _cache: Cache
+    _specification: Specification
+
+    def __init__(self, specification: Specification, /) -> None:
+        object.__setattr__(self, "_specification", specification)
+        object.__setattr__(self, "_cache", Cache())
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a model is immutable; pass `params` to a query instead")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._specification,)
+
+    def _target(self, text: str | None) -> Formula:
+        return arguments.two_state_target(self._specification, text)
+
+    @contextmanager
+    def _setting(self, options: Options, given: Given = None, batch: bool = False) -> Iterator[Setting]:
+        known = list(Options.__annotations__)
+        for key in options.keys() - known:
+            raise ReliabError(
+                f"there is no argument `{key}`; {did_you_mean(key, known, f'the options are {listing(known)}')}"
+            )
+        timeout, arrays = options.get("timeout"), Arrays(options)
+        if arrays.shape is not None and not batch:
+            raise ReliabError("only `probability`, `query` and `marginals` take arrays in `params` and `time`")
+        inference = Inference(
+            arguments.engine_name(options.get("engine", "auto")), memory_limit(options.get("max_memory")), self._cache
+        )
+        with (
+            watching(None if timeout is None else checked_number(timeout, "the timeout, in seconds,")),
+            connected(options.get("scheduler")),
+            without_collection(),
+        ):
+            specification = arguments.overridden(self._specification, options.get("params"), arrays)
+            time, forced = (
+                arguments.time(specification, options.get("time"), arrays),
+                arguments.interventions(specification, options.get("do")),
+            )
+            try:
+                yield Setting(
+                    inference,
+                    inference.values(specification, time, forced),
+                    arguments.findings(specification, given),
+                    arrays.shape,
+                )
+            except MemoryError:
+                raise ResourceLimitError("memory ran out") from None

@@ -1,0 +1,258 @@
+"""Models made in Python: piece by piece, from a pgmpy network, or from a networkx graph."""
+
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+
+from reliab.api.arguments import Amount, Arrays, State
+from reliab.api.model import Model, announced
+from reliab.errors import ReliabError
+from reliab.formats.bayes.tables import Tables
+from reliab.model import structures
+from reliab.model.checks.checker import check
+from reliab.model.definitions import (
+    Defense,
+    Definition,
+    Event,
+    Gate,
+    House,
+    Layer,
+    NoisyOr,
+    Parameter,
+    Path,
+    Row,
+    Table,
+)
+from reliab.model.specification import Draft
+from reliab.model.terms import Expression, Formula, Operation, Reference
+
+RowKey: TypeAlias = State | tuple[State, ...]
+
+
+class Builder:
+    """Collects definitions, in any order, for `build` to check. Each method returns the builder.
+
+    A number may also be an expression, such as `"exponential(1e-4 per hour)"`. An input is a name, whatever characters
+    it holds; only `formula` arguments are parsed.
+
+    >>> Builder().event("a", 0.5).event("b", 0.25).any_of("top", ["a", "b"]).build().probability("top")
+    0.625
+    """
+
+    def __init__(self) -> None:
+        self._draft = Draft("<built>")
+
+    def build(self) -> Model:
+        return announced(check(self._draft))
+
+    def include(self, model: Model) -> Self:
+        """Add everything in another model."""
+        specification = model._specification
+        self._draft.definitions += specification.definitions.values()
+        self._draft.missions += filter(None, [specification.mission])
+        self._draft.queries += specification.queries
+        self._draft.requirements += specification.requirements
+        return self
+
+    def mission(self, time: Amount) -> Self:
+        self._draft.missions.append(_number(time, "mission"))
+        return self
+
+    def param(self, name: str, value: Amount, label: str = "") -> Self:
+        return self._add(Parameter(_name(name), _number(value, name)), label)
+
+    def event(self, name: str, probability: Amount, label: str = "") -> Self:
+        return self._add(Event(_name(name), _number(probability, name)), label)
+
+    def house(self, name: str, value: bool, label: str = "") -> Self:
+        if not isinstance(value, bool | np.bool_):
+            raise ReliabError(f"the house event `{name}` must be True or False, not {value!r}")
+        return self._add(House(_name(name), bool(value)), label)
+
+    def gate(self, name: str, formula: str, label: str = "") -> Self:
+        return self._add(Gate(_name(name), _formula(formula, name)), label)
+
+    def path(self, name: str, formula: str, label: str = "") -> Self:
+        return self._add(Path(_name(name), _formula(formula, name)), label)
+
+    def all_of(self, name: str, inputs: Iterable[str], label: str = "") -> Self:
+        return self._add(Gate(_name(name), Operation("and", _inputs(inputs, name))), label)
+
+    def any_of(self, name: str, inputs: Iterable[str], label: str = "") -> Self:
+        return self._add(Gate(_name(name), Operation("or", _inputs(inputs, name))), label)
+
+    def at_least(self, name: str, k: int, inputs: Iterable[str], label: str = "") -> Self:
+        return self._add(Gate(_name(name), Operation("atleast", _inputs(inputs, name), _number(k, name))), label)
+
+    def node(
+        self,
+        name: str,
+        rows: Mapping[RowKey, Amount | Sequence[Amount]],
+        given: Sequence[str] = (),
+        states: Sequence[str] | None = None,
+        label: str = "",
+    ) -> Self:
+        """A table. A row's key has a state or `"*"` for each parent, and is `()` without parents; or it is `"else"`."""
+        if not isinstance(rows, Mapping):
+            raise ReliabError(f"the rows of `{name}` must be a mapping from parents' states to probabilities")
+        found = [
+            Row(
+                None
+                if key == "else"
+                else tuple(None if s == "*" else _state(s) for s in (key if isinstance(key, tuple) else (key,))),
+                tuple(_number(p, name) for p in (value if isinstance(value, list | tuple | np.ndarray) else [value])),
+            )
+            for key, value in rows.items()
+        ]
+        declared = None if states is None else tuple(map(_state, states))
+        return self._add(Table(_name(name), declared, _inputs(given, name) if given else (), tuple(found)), label)
+
+    def noisy_or(self, name: str, causes: Mapping[str, Amount], leak: Amount = 0, label: str = "") -> Self:
+        strengths = tuple(_number(strength, name) for strength in causes.values())
+        return self._add(NoisyOr(_name(name), _inputs(causes, name), strengths, _number(leak, name)), label)
+
+    def layer(
+        self,
+        defense: str,
+        name: str,
+        stops: Amount,
+        *,
+        disabled_by: str | None = None,
+        label: str = "",
+        **upgrade: Amount,
+    ) -> Self:
+        """Add a layer to a defense, new or not. `upgrade` takes `upgraded`, `cost`, `gain` and `cap`."""
+        if unknown := upgrade.keys() - {"upgraded", "cost", "gain", "cap"}:
+            raise ReliabError(f"a layer has no `{min(unknown)}`")
+        owner, full, definitions = _name(defense), f"{_name(defense)}.{_name(name)}", self._draft.definitions
+        position = next(
+            (i for i, d in enumerate(definitions) if d.name == owner and isinstance(d, Defense)), len(definitions)
+        )
+        earlier = [
+            layer for old in definitions[position : position + 1] if isinstance(old, Defense) for layer in old.layers
+        ]
+        definitions[position : position + 1] = [Defense(owner, (*earlier, Reference(full)))]
+        numbers: dict[str, Any] = {key: _number(value, full) for key, value in upgrade.items()}
+        return self._add(
+            Layer(
+                full,
+                _number(stops, full),
+                None if disabled_by is None else _formula(disabled_by, full),
+                **numbers,
+                owner=owner,
+            ),
+            label,
+        )
+
+    def upgrade(self, event: str, to: Amount, cost: Amount, label: str = "") -> Self:
+        return self._add(
+            structures.Upgrade(
+                f"{_name(event)}.upgrade", Reference(_name(event)), _number(to, event), _number(cost, event)
+            ),
+            label,
+        )
+
+    def network(self, name: str, graph: Any, label: str = "") -> Self:
+        """A networkx graph, whose edges may have `time`, `availability` or `down`, and whose nodes the last two."""
+        if not hasattr(graph, "is_directed"):
+            raise ReliabError(f"the network `{name}` must be a networkx graph, not {type(graph).__name__}")
+        names = {node: _name("_".join(map(str, node)) if isinstance(node, tuple) else str(node)) for node in graph}
+        if len(set(names.values())) < len(names) or any(not degree for _, degree in graph.degree):
+            raise ReliabError(f"each node of `{name}` needs an edge, and a name that no other has when written as text")
+        events: dict[str, Event] = {}
+
+        def down(part: str, attributes: Mapping[str, Any]) -> Formula | None:
+            if "availability" not in attributes:
+                return _formula(attributes["down"], part) if "down" in attributes else None
+            if "down" in attributes:
+                raise ReliabError(
+                    f"`{part}` has both `down` and `availability`; make the availability an event in `down`"
+                )
+            event = structures.own_event(_name(name), part, _number(attributes["availability"], part), "", None, events)
+            return Reference(events.setdefault(event.name, event).name)
+
+        links = []
+        for start, end, attributes in graph.edges(data=True):
+            link = structures.Link(names[start], names[end], graph.is_directed())
+            time = _number(attributes["time"], str(link)) if "time" in attributes else None
+            links.append(replace(link, time=time, down=down(str(link), attributes)))
+        failing = [(names[node], down(names[node], attributes)) for node, attributes in graph.nodes(data=True)]
+        self._add(
+            structures.Network(_name(name), tuple(links), tuple(structures.Junction(j, f) for j, f in failing if f)),
+            label,
+        )
+        self._draft.definitions += events.values()
+        return self
+
+    def _add(self, definition: Definition, label: str) -> Self:
+        self._draft.definitions.append(replace(definition, label=" ".join(str(label).split())))
+        return self
+
+
+def from_networkx(graph: Any, name: str = "net") -> Model:
+    """A model with one network; see `Builder.network`. A node that is a tuple is named like `0_1`."""
+    return Builder().network(name, graph).build()
+
+
+def from_pgmpy(network: Any) -> Model:
+    """A model from a pgmpy DiscreteBayesianNetwork. Names and states become text."""
+    cpds = network.get_cpds() if hasattr(network, "get_cpds") else None
+    if cpds is None or not all(hasattr(cpd, "state_names") for cpd in cpds):
+        raise ReliabError(f"from_pgmpy takes a DiscreteBayesianNetwork with tables, not {type(network).__name__}")
+    own = {cpd.variable: list(cpd.state_names[cpd.variable]) for cpd in cpds}
+    draft = Draft("<pgmpy>")
+    tables = Tables(draft)
+    for node in network.nodes:
+        if node not in own:
+            raise ReliabError(f"`{node}` has no table")
+        with tables.reporting():
+            tables.declare(_name(str(node)), [_state(state) for state in own[node]], "", None)
+    for cpd in cpds:
+        child, *parents = cpd.variables
+        if set(parents) != set(network.predecessors(child)) or any(
+            set(cpd.state_names[p]) != set(own[p]) for p in parents
+        ):
+            raise ReliabError(f"the table of `{child}` does not fit its parents and their states")
+        values = np.moveaxis(np.asarray(cpd.values, float), 0, -1)
+        for axis, parent in enumerate(parents):  # a table may list a parent's states in an order of its own
+            values = values.take([list(cpd.state_names[parent]).index(state) for state in own[parent]], axis)
+        with tables.reporting():
+            tables.add(_name(str(child)), [_name(str(parent)) for parent in parents], values, None)
+    tables.finish()
+    return announced(check(draft))
+
+
+def _name(name: str) -> str:
+    if not isinstance(name, str) or not name.strip() or not name.isprintable() or "`" in name:
+        raise ReliabError(f"{name!r} cannot be a name; it must be text on one line, without backticks")
+    return unicodedata.normalize("NFC", name)
+
+
+def _state(state: object) -> str:
+    return str(state).lower() if isinstance(state, bool | np.bool_) else _name(str(state))
+
+
+def _inputs(names: Iterable[str], owner: str) -> tuple[Reference, ...]:
+    found = (
+        () if isinstance(names, str) or not isinstance(names, Iterable) else tuple(Reference(_name(n)) for n in names)
+    )
+    if not found:
+        raise ReliabError(f"the inputs of `{owner}` must be a list of one name or more")
+    return found
+
+
+def _number(value: object, owner: str) -> Expression:
+    if isinstance(value, list | tuple | np.ndarray):
+        raise ReliabError(f"the value of {owner} must be one number; arrays go in `params`")
+    return Arrays({}).expression(value, f"value of {owner}")
+
+
+def _formula(text: str, owner: str) -> Formula:
+    from reliab.language.parser import parse_formula
+
+    if not isinstance(text, str):
+        raise ReliabError(f"the formula of `{owner}` must be text, not {text!r}")
+    return parse_formula(f"<{owner}>", text)

@@ -1,0 +1,108 @@
+"""Files or a text to a checked specification, each file by the reader that its format needs."""
+
+import hashlib
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from reliab.errors import Diagnostic, ModelError, ReliabError, ResourceLimitError, Source
+from reliab.files import as_source, read_bytes
+from reliab.formats import recognition
+from reliab.model.checks.checker import check
+from reliab.model.specification import Draft, Specification
+from reliab.watch import tick, without_collection
+
+if TYPE_CHECKING:
+    from reliab.formats.xml_tree import Element
+    from reliab.language.builder import Include
+
+DEEPEST_INCLUDE = 64
+
+
+def load_files(paths: Sequence[Path], data: Sequence[Path] = ()) -> Specification:
+    with without_collection():
+        loader = _Loader(" + ".join(map(str, paths)), data)
+        for path in paths:
+            if os.path.realpath(path) not in loader.done:
+                loader.read(path, {})
+        return loader.finish()
+
+
+def load_text(text: str, data: Sequence[Path] = ()) -> Specification:
+    with without_collection():
+        loader = _Loader("<text>", data)
+        loader.read_rel(as_source("<text>", text), Path(), {})
+        return loader.finish()
+
+
+class _Loader:
+    """Each file is read once. `chain` holds the files that include the current one, by real path."""
+
+    def __init__(self, name: str, data: Sequence[Path]) -> None:
+        self.done: set[str] = set()
+        self._draft = Draft(name)
+        self._mef: list[Element] = []  # names in one MEF file may refer to another, so they are read together
+        self._own_data: list[Path] = []
+        self._data = data
+        self._files: list[tuple[str, str]] = []
+
+    def read(self, path: Path, chain: dict[str, str]) -> None:
+        tick(f"reading {path.name}")
+        real = os.path.realpath(path)
+        self.done.add(real)
+        kind, source, warning = recognition.recognise(path, self._content(path))
+        self._draft.diagnostics += filter(None, [warning])
+        if kind == "rel":
+            self.read_rel(source, path.parent, {**chain, real: source.name})
+        elif root := recognition.read_other(kind, source, self._draft):
+            self._mef.append(root)
+
+    def _content(self, path: Path) -> bytes:
+        data = read_bytes(path)
+        self._files.append((path.name, hashlib.sha256(data).hexdigest()))
+        return data
+
+    def read_rel(self, source: Source, folder: Path, chain: dict[str, str]) -> None:
+        from reliab.language.reader import read_rel
+
+        read_rel(source, self._draft, partial(self._include, folder, chain))
+
+    def finish(self) -> Specification:
+        if self._mef:
+            from reliab.formats.mef.reader import read_mef
+
+            read_mef(self._mef, self._draft)
+        if self._own_data or self._data:
+            from reliab.data.tables import apply_tables
+
+            for paths in (self._own_data, self._data):
+                apply_tables(self._draft, [(path, self._content(path)) for path in dict.fromkeys(paths)])
+        return replace(check(self._draft), files=tuple(self._files))
+
+    def _include(self, folder: Path, chain: dict[str, str], include: "Include") -> None:
+        def refuse(message: str, hint: str, incomplete: bool = True) -> None:
+            self._draft.diagnostics.append(Diagnostic(message, include.place, hint))
+            self._draft.incomplete |= incomplete
+
+        path = folder / include.path.replace("\\", "/")
+        if not os.path.isfile(path):
+            return refuse(f"there is no file {path}", "the path is relative to the including file")
+        real = os.path.realpath(path)
+        if include.is_data:
+            return self._own_data.append(path)
+        if real in chain:
+            cycle = [*list(chain.values())[list(chain).index(real) :], chain[real]]
+            return refuse(f"files include each other: {' -> '.join(cycle)}", "this closes the cycle", incomplete=False)
+        if real in self.done:
+            return None
+        if len(chain) >= DEEPEST_INCLUDE:
+            return refuse(f"includes are nested more than {DEEPEST_INCLUDE} deep", "include the files from one place")
+        try:
+            return self.read(path, chain)
+        except (ModelError, ResourceLimitError):
+            raise
+        except ReliabError as error:
+            return refuse(str(error), "it is included here")

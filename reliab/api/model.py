@@ -1,0 +1,173 @@
+"""Loading a model, querying it, drawing it and writing it."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
+
+from reliab.analyses import queries
+from reliab.analyses.results import Result, Run
+from reliab.api import arguments
+from reliab.api.arguments import Amount, Given, Options
+from reliab.api.loading import load_files, load_text
+from reliab.api.studies import Studies
+from reliab.api.toolbox import Toolbox
+from reliab.errors import ReliabError
+from reliab.files import as_path, write_whole
+from reliab.model.specification import Specification
+from reliab.model.structures import EventTree, Network
+from reliab.model.terms import Formula, Reference
+from reliab.version import VERSION
+
+if TYPE_CHECKING:
+    from pgmpy.models import DiscreteBayesianNetwork
+
+File: TypeAlias = str | os.PathLike[str]
+_PREVIEW: Options = {"max_memory": "200MB"}
+
+
+def load(path: File | Sequence[File], *, data: File | Sequence[File] = ()) -> "Model":
+    """Read and check a model in any supported format, or several files that make one model.
+
+    `data` names CSV files or workbooks with its values, links or layers.
+    """
+    if not (paths := _paths(path)):
+        raise ReliabError("name a file to load")
+    return announced(load_files(paths, _paths(data)))
+
+
+def loads(text: str, *, data: File | Sequence[File] = ()) -> "Model":
+    """Read and check `.rel` text. Its includes are relative to the working directory.
+
+    >>> loads("event a = 0.5; event b = 0.25; gate g = a or b").probability("g")
+    0.625
+    """
+    if not isinstance(text, str):
+        raise ReliabError(f"loads takes the text of a model, not {type(text).__name__}; load takes a path")
+    return announced(load_text(text, _paths(data)))
+
+
+class Model(Toolbox, Studies):
+    """A checked model. It is immutable and can be pickled. It keeps what it compiles, so later queries are quicker.
+
+    The methods share these arguments:
+
+    - `target`: a name, or a formula such as `"pump is failed and not alarm"`. Where it may be left out, it is what the
+      file's first query asks for, or the only top event.
+    - `given`: a formula, or a mapping from names or formulas to states: `{"alarm": True, "sea": "rough"}`.
+      A mapping in place of a state is soft evidence, a likelihood for each state: `{"alarm": {True: 3, False: 1}}`.
+    - `time`: hours, or text such as `"30 days"`. It takes the place of the mission time.
+    - `params`: new values for parameters, house events and basic events: numbers, or text such as `"3 per year"`.
+    - `do`: variables forced into a state, which unlike evidence says nothing about their causes: `{"pump": False}`.
+    - `engine`: `"auto"`, `"closed-form"`, `"bdd"`, `"contraction"` or `"pgmpy"`.
+    - `max_memory`: bytes, or text such as `"8GB"`; `timeout`: seconds. Past either, ResourceLimitError is raised.
+    - `scheduler`: the address of a Dask scheduler, or a client, for slices, batches and simulations.
+    """
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return f"<reliab.Model {self._specification.name}: {len(self._specification.variables):,} variables>"
+
+    @property
+    def variables(self) -> dict[str, tuple[str, ...]]:
+        """The states of every variable, in the order of the file."""
+        specification = self._specification
+        return {name: specification.definitions[name].state_names() for name in specification.variables}
+
+    @property
+    def top_events(self) -> tuple[str, ...]:
+        """The sequences, and the variables that have inputs and feed nothing; in a model without any, all variables."""
+        return self._specification.top_events
+
+    def probability(self, target: str, given: Given = None, **options: Unpack[Options]) -> Any:
+        """The probability that `target` is true: a float, or an array if `params` or `time` hold arrays."""
+        with self._setting(options, given, batch=True) as setting:
+            return queries.query(setting, self._target(target)).probability
+
+    def query(self, target: str, given: Given = None, **options: Unpack[Options]) -> Result:
+        """The distribution of `target`, and the engine that found it."""
+        with self._setting(options, given, batch=True) as setting:
+            return queries.query(setting, arguments.target(self._specification, target))
+
+    def marginals(self, given: Given = None, **options: Unpack[Options]) -> dict[str, dict[str, Any]]:
+        """`{name: {state: probability}}` for every variable."""
+        with self._setting(options, given, batch=True) as setting:
+            return queries.marginals(setting)
+
+    def run(self, **options: Unpack[Options]) -> Run:
+        """The file's queries and asserts. A file without queries answers for its top events."""
+        with self._setting(options) as setting:
+            return queries.run(setting)
+
+    def check(self, **options: Unpack[Options]) -> None:
+        """Raise a ModelError for what loading cannot see and `run` would meet, such as a time law with no time."""
+        with self._setting(options) as setting:
+            queries.rehearse(setting.values)
+
+    def to_pgmpy(self, **options: Unpack[Options]) -> "DiscreteBayesianNetwork":
+        """The whole model as a pgmpy network. Nested and wide gates get helper nodes, named `gate#1` and so on."""
+        from reliab.engines.flattening import flatten, to_pgmpy
+
+        with self._setting(options) as setting:
+            return to_pgmpy(flatten(setting.values, setting.inference.limit))
+
+    def convert(self, path: File, *, time: Amount | None = None, max_memory: float | str | None = None) -> None:
+        """Write the model in the format that `path` ends in: .rel, .xml, .bif, .xmlbif, .xdsl or .net, and then .gz."""
+        from reliab.api.writing import write
+
+        with self._setting({"time": time, "max_memory": max_memory}) as setting:
+            write(as_path(path), setting, time is not None)
+
+    def draw(
+        self,
+        path: File,
+        target: str | None = None,
+        given: Given = None,
+        *,
+        depth: int | None = None,
+        probabilities: bool = True,
+        **options: Unpack[Options],
+    ) -> None:
+        """Draw `target`, or the whole model, to `depth` levels below it. `path` ends in .svg, .png, .pdf or .dot."""
+        from reliab.render.drawing import draw
+
+        formula: Formula | None = None
+        if isinstance(target, str) and isinstance(self._specification.definitions.get(target), Network | EventTree):
+            formula = Reference(target)
+        elif target is not None:
+            formula = arguments.target(self._specification, target)
+        with self._setting(options, given) as setting:
+            draw(as_path(path), setting, formula, depth, probabilities)
+
+    def report(self, path: File, **options: Unpack[Options]) -> Run:
+        """Write one self-contained HTML file with results, diagrams and analyses. Returns what `run` would."""
+        from reliab.render.report import report
+
+        file = as_path(path)
+        if file.suffix.lower() not in (".html", ".htm"):
+            raise ReliabError(f"cannot write a report to {file}: the name must end in `.html`")
+        overrides = [f"{name} = {value!s}" for name, value in (options.get("params") or {}).items()]
+        overrides += [f"time = {options['time']!s}"] if options.get("time") is not None else []
+        with self._setting(options) as setting:
+            found = queries.run(setting)
+            write_whole(file, report(setting, found, VERSION, [*overrides, *filter(None, [setting.given()])]).encode())
+        return found
+
+    def _repr_svg_(self) -> str | None:
+        from reliab.render.drawing import svg
+
+        try:
+            with self._setting(_PREVIEW) as setting:
+                return svg(setting)
+        except ReliabError:
+            return None
+
+
+def announced(specification: Specification) -> Model:
+    arguments.warn(specification.warnings)
+    return Model(specification)
+
+
+def _paths(files: File | Sequence[File]) -> list[Path]:
+    return list(map(as_path, files if isinstance(files, Sequence) and not isinstance(files, str) else [files]))

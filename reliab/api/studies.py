@@ -1,0 +1,155 @@
+"""The methods of a model for investment, routes, strikes, survivability, chains and fleets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Literal, TypeAlias, Unpack
+
+from reliab.api import arguments
+from reliab.api.arguments import Amount, Given, Options, amount
+from reliab.api.base import Base
+from reliab.errors import ReliabError
+from reliab.laws.quantities import AMOUNT, PROBABILITY, TIME
+
+if TYPE_CHECKING:
+    from reliab.analyses.fleets.chain import FleetAnalysis
+    from reliab.analyses.fleets.simulation import FleetSimulation
+    from reliab.analyses.fleets.sizing import FleetSize
+    from reliab.analyses.investment.plans import BudgetSweep, Plan
+    from reliab.analyses.markov import ChainAnalysis
+    from reliab.analyses.routes.choice import Routes
+    from reliab.analyses.strikes import Strikes
+    from reliab.analyses.survivability import Survivability
+
+Method: TypeAlias = Literal["exact", "dp", "greedy", "continuous"]
+
+
+class Studies(Base):
+    """The name of a network, a chain or a block may be left out if the model has only one."""
+
+    __slots__ = ()
+
+    def invest(
+        self,
+        target: str | None = None,
+        budget: Amount | None = None,
+        *,
+        goal: Amount | None = None,
+        method: Method = "exact",
+        **options: Unpack[Options],
+    ) -> Plan:
+        """The upgrades that make the target least probable within `budget`, or bring it to `goal` at least cost."""
+        from reliab.analyses.investment.plans import invest
+
+        if (budget is None) == (goal is None):
+            raise ReliabError("give a budget, or else a goal for the probability")
+        with self._setting(options) as setting:
+            money = None if budget is None else amount(setting.values, budget, "budget", AMOUNT)
+            aim = None if goal is None else float(amount(setting.values, goal, "goal", PROBABILITY))
+            return invest(setting, self._target(target), [money], aim, method)[0]
+
+    def invest_sweep(
+        self, target: str | None, budgets: Sequence[Amount], *, method: Method = "exact", **options: Unpack[Options]
+    ) -> BudgetSweep:
+        """The best plan for each of `budgets`."""
+        from reliab.analyses.investment.plans import BudgetSweep, invest
+
+        if isinstance(budgets, str) or not hasattr(budgets, "__len__") or not len(budgets):
+            raise ReliabError(f"a sweep needs a list of budgets, not {budgets!r}")
+        with self._setting(options) as setting:
+            amounts = [amount(setting.values, budget, "budget", AMOUNT) for budget in budgets]
+            return BudgetSweep(plans=tuple(invest(setting, self._target(target), amounts, None, method)))
+
+    def routes(
+        self,
+        network: str | None,
+        start: str | int,
+        end: str | int,
+        k: int = 5,
+        *,
+        weight: float | None = None,
+        max_time: Amount | None = None,
+        min_availability: float | None = None,
+        given: Given = None,
+        **options: Unpack[Options],
+    ) -> Routes:
+        """The `k` quickest routes without loops, and the choice among them. A limit is searched for over all routes."""
+        from reliab.analyses.routes.choice import routes
+
+        with self._setting(options, given) as setting:
+            longest = None if max_time is None else float(amount(setting.values, max_time, "limit on time", TIME))
+            return routes(setting, network, (str(start), str(end)), k, weight, longest, min_availability)
+
+    def strikes(self, name: str | None = None, *, runs: int = 0, seed: int = 0, **options: Unpack[Options]) -> Strikes:
+        """The availability of each segment by closed form, and with `runs`, by simulation over the mission time."""
+        from reliab.analyses.strikes import strikes
+
+        with self._setting(options) as setting:
+            return strikes(setting, name, runs, seed)
+
+    def survivability(
+        self,
+        platform: str | None = None,
+        target: str | None = None,
+        *,
+        hit: str | None = None,
+        deadline: Amount | None = None,
+        **options: Unpack[Options],
+    ) -> Survivability:
+        """The kill of `target` by hits, its recovery by `deadline`, and survival if `hit` must occur first."""
+        from reliab.analyses.survivability import survivability
+
+        with self._setting(options) as setting:
+            hours = None if deadline is None else float(amount(setting.values, deadline, "deadline", TIME))
+            struck = None if hit is None else arguments.target(self._specification, hit, "<hit>", any_states=False)
+            return survivability(setting, platform, self._target(target), struck, hours)
+
+    def markov(
+        self, chain: str | None = None, *, until: str | Sequence[str] = (), **options: Unpack[Options]
+    ) -> ChainAnalysis:
+        """A Markov chain up to the mission time and in the long run. The states in `until` are made absorbing."""
+        from reliab.analyses.markov import markov
+
+        with self._setting(options) as setting:
+            return markov(
+                setting, chain, list(map(str, until)) if isinstance(until, list | tuple | set) else [str(until)]
+            )
+
+    def fleet(self, name: str | None = None, *, steps: int | None = None, **options: Unpack[Options]) -> FleetAnalysis:
+        """A fleet's expected times by its chain, and its curves over `steps` or the mission time."""
+        from reliab.analyses.fleets.chain import fleet_analysis
+
+        with self._setting(options) as setting:
+            return fleet_analysis(setting, name, steps)
+
+    def fleet_simulation(
+        self,
+        name: str | None = None,
+        *,
+        steps: int | None = None,
+        runs: int = 1000,
+        seed: int = 0,
+        mtbf_change: float = 0.0,
+        **options: Unpack[Options],
+    ) -> FleetSimulation:
+        """A fleet with its spares and depot visits, simulated. Each MTBF also moves by the share `mtbf_change`."""
+        from reliab.analyses.fleets.simulation import fleet_simulation
+
+        with self._setting(options) as setting:
+            return fleet_simulation(setting, name, steps, runs, seed, mtbf_change)
+
+    def fleet_size(
+        self,
+        name: str | None = None,
+        *,
+        steps: int | None = None,
+        confidence: float = 0.9,
+        runs: int = 0,
+        seed: int = 0,
+        **options: Unpack[Options],
+    ) -> FleetSize:
+        """The fewest units that are never short within `steps`, with this `confidence`; with `runs`, by simulation."""
+        from reliab.analyses.fleets.sizing import fleet_size
+
+        with self._setting(options) as setting:
+            return fleet_size(setting, name, steps, confidence, runs, seed)

@@ -1,0 +1,163 @@
+"""The analyst's methods of a model. Each imports its analysis when called, so that plain queries start quickly."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Literal, Unpack
+
+import numpy as np
+
+from reliab.api.arguments import Amount, Given, Options, amount
+from reliab.api.base import Base
+from reliab.errors import ReliabError
+from reliab.laws.quantities import ANY, TIME
+from reliab.model.definitions import Parameter
+from reliab.model.terms import Formula, ParameterName
+
+if TYPE_CHECKING:
+    from reliab.analyses.comparison import Comparison
+    from reliab.analyses.cut_sets import CutSets
+    from reliab.analyses.diagnosis import Diagnosis, Explanation
+    from reliab.analyses.importance import Importance
+    from reliab.analyses.over_time import Timeline
+    from reliab.analyses.sequences import Sequences
+    from reliab.analyses.uncertainty import Uncertainty
+    from reliab.analyses.variation import Sensitivity, Sweep
+
+
+class Toolbox(Base):
+    __slots__ = ()
+
+    def cutsets(
+        self,
+        target: str | None = None,
+        *,
+        top: int = 20,
+        kind: Literal["cut", "path", "prime"] = "cut",
+        max_order: int | None = None,
+        cutoff: float = 0.0,
+        approximations: bool = False,
+        **options: Unpack[Options],
+    ) -> CutSets:
+        """Count the minimal cut sets, minimal path sets or prime implicants, and list the `top` most probable."""
+        from reliab.analyses.cut_sets import cut_sets
+
+        with self._setting(options) as setting:
+            return cut_sets(setting, self._target(target), kind, top, max_order, cutoff, approximations)
+
+    def importance(
+        self,
+        target: str | None = None,
+        given: Given = None,
+        *,
+        fussell_vesely: bool | None = None,
+        **options: Unpack[Options],
+    ) -> Importance:
+        """The importance of every basic event. Fussell-Vesely is slower, and is found unasked only up to 50 events."""
+        from reliab.analyses.importance import importance
+
+        with self._setting(options, given) as setting:
+            return importance(setting, self._target(target), fussell_vesely)
+
+    def sensitivity(
+        self, target: str | None = None, given: Given = None, *, change: float = 0.1, **options: Unpack[Options]
+    ) -> Sensitivity:
+        """The target as each input in turn moves by `change` of its value, or across its distribution."""
+        from reliab.analyses.variation import sensitivity
+
+        with self._setting(options, given) as setting:
+            return sensitivity(setting, self._target(target), change)
+
+    def diagnose(self, given: Given, **options: Unpack[Options]) -> Diagnosis:
+        """The causes of the evidence, by posterior probability."""
+        from reliab.analyses.diagnosis import diagnose
+
+        with self._setting(options, given) as setting:
+            if not setting.findings:
+                raise ReliabError("a diagnosis needs evidence")
+            return diagnose(setting)
+
+    def explanation(self, given: Given = None, **options: Unpack[Options]) -> Explanation:
+        """The most probable states of all variables together, given the evidence."""
+        from reliab.analyses.diagnosis import explanation
+
+        with self._setting(options, given) as setting:
+            return explanation(setting)
+
+    def timeline(
+        self, target: str | None = None, given: Given = None, *, points: int = 201, **options: Unpack[Options]
+    ) -> Timeline:
+        """The target from 0 to the mission time: its curve, average, frequency, mean time to failure and SIL bands."""
+        from reliab.analyses.over_time import over_time
+
+        with self._setting(options, given) as setting:
+            return over_time(setting, self._target(target), points)
+
+    def sequences(self, tree: str | None = None, given: Given = None, **options: Unpack[Options]) -> Sequences:
+        """The sequences and end states of one event tree, or of all."""
+        from reliab.analyses.sequences import sequences
+
+        with self._setting(options, given) as setting:
+            return sequences(setting, tree)
+
+    def uncertainty(
+        self,
+        target: str | None = None,
+        given: Given = None,
+        *,
+        samples: int = 10_000,
+        seed: int = 0,
+        **options: Unpack[Options],
+    ) -> Uncertainty:
+        """The spread of the target's probability, by a Latin hypercube over the model's distributions."""
+        from reliab.analyses.uncertainty import uncertainty
+
+        with self._setting(options, given) as setting:
+            return uncertainty(setting, self._target(target), samples, seed)
+
+    def sweep(
+        self,
+        parameter: str,
+        values: Sequence[Amount],
+        target: str | Sequence[str] | None = None,
+        given: Given = None,
+        **options: Unpack[Options],
+    ) -> Sweep:
+        """Targets, or parameters, at each of the `values` of a parameter, of a basic event, or of `"time"`."""
+        from reliab.analyses.variation import sweep
+
+        definitions = self._specification.definitions
+        is_time = parameter == "time" and parameter not in definitions
+        cases = np.array(self._amounts(values, parameter, options))
+        varied: Options = (
+            {**options, "time": cases}
+            if is_time
+            else {**options, "params": {**(options.get("params") or {}), parameter: cases}}
+        )
+        names: Sequence[str | None] = [target] if isinstance(target, str) else target or []
+        targets: list[Formula | ParameterName] = [
+            ParameterName(name)
+            if isinstance(name, str) and isinstance(definitions.get(name), Parameter)
+            else self._target(name)
+            for name in names or [None]
+        ]
+        with self._setting(varied, given, batch=True) as setting:
+            if setting.shape != cases.shape:
+                raise ReliabError("a sweep varies one parameter; for more, pass arrays to `probability`")
+            return sweep(setting, parameter, cases, targets)
+
+    def _amounts(self, values: Sequence[Amount], parameter: str, options: Options) -> list[float]:
+        if isinstance(values, str) or not hasattr(values, "__len__") or not len(values):
+            raise ReliabError(f"a sweep needs a list of values, not {values!r}")
+        kind = TIME if parameter == "time" and parameter not in self._specification.definitions else ANY
+        with self._setting(options) as setting:
+            return [float(amount(setting.values, value, f"value of {parameter}", kind)) for value in values]
+
+    def diff(self, new: Base, **options: Unpack[Options]) -> Comparison:
+        """What changed from this model to `new`, and what that did to the results of their queries and asserts."""
+        from reliab.analyses.comparison import compare
+
+        if not isinstance(new, Base):
+            raise ReliabError(f"diff compares two models, and {new!r} is not one")
+        with self._setting(options) as before, new._setting(options) as after:
+            return compare(before, after)

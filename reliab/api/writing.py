@@ -1,0 +1,80 @@
+"""A model to a file, in the format that the file's name asks for.
+
+Whatever would change a probability and has no form there is refused. What only asks or advises, such as an `assert` or
+a cost, is left out with a warning that names it.
+"""
+
+import gzip
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from reliab.analyses.setting import Setting
+from reliab.api.arguments import warn
+from reliab.compiler.lowering import threshold
+from reliab.engines.flattening import flatten
+from reliab.errors import Diagnostic, ReliabError, listing
+from reliab.files import write_whole
+from reliab.formats.bayes.writer import write_network
+from reliab.formats.mef.writer import write_mef
+from reliab.formats.recognition import SUFFIXES, suffix_of
+from reliab.language.writer import write_rel
+from reliab.model.arithmetic import single
+from reliab.model.definitions import Layer
+from reliab.model.inspection import changes_with_time, distributions_in
+from reliab.model.specification import Specification
+from reliab.model.spelling import spell_question, spell_requirement
+from reliab.model.structures import EventTree, Network, Upgrade
+from reliab.model.terms import Number
+
+
+def write(path: Path, setting: Setting, own_time: bool) -> None:
+    kind, specification, time = SUFFIXES.get(suffix_of(path)), setting.specification, setting.values.time
+    if kind is None or kind == "galileo":
+        raise ReliabError(
+            f"cannot write {path}: the name must end in {listing([s for s in SUFFIXES if s != '.dft'], 'or')}"
+        )
+    if own_time and time is not None:
+        specification = replace(specification, mission=Number(single(time)))
+    notes = [] if kind == "rel" else _left_out(specification, kind.upper())
+    if kind == "rel":
+        text = write_rel(specification)
+    elif kind == "mef":
+        text = write_mef(specification, partial(threshold, values=setting.values))
+    else:
+        text, renamed = write_network(kind, flatten(setting.values, setting.inference.limit), specification.variables)
+        notes += renamed + _fixed(setting, kind.upper())
+    data = text.encode(errors="replace")
+    write_whole(path, gzip.compress(data, mtime=0) if path.suffix.lower() == ".gz" else data)
+    warn(notes)
+
+
+def _warning(message: str, things: list[str]) -> list[Diagnostic]:
+    return [Diagnostic(f"{message} {listing(things, most=3)}", severity="warning")] * bool(things)
+
+
+def _left_out(specification: Specification, name: str) -> list[Diagnostic]:
+    definitions = specification.definitions.values()
+    asked = [f"query {spell_question(query.question)}" for query in specification.queries]
+    asked += [f"assert {spell_requirement(requirement)}" for requirement in specification.requirements]
+    costs = [d.name for d in definitions if isinstance(d, Upgrade) or (isinstance(d, Layer) and d.cost)]
+    rest = [d.name for d in definitions if isinstance(d, Network) or (isinstance(d, EventTree) and d.frequency)]
+    return [
+        *_warning(f"{name} has no queries or asserts, so it leaves out", asked),
+        *_warning(f"{name} has no costs, so it leaves out the upgrades of", costs),
+        *_warning(f"{name} has no links or frequencies, so it leaves out those of", rest),
+    ]
+
+
+def _fixed(setting: Setting, name: str) -> list[Diagnostic]:
+    definitions, time = setting.specification.definitions.values(), setting.values.time
+    timed = [d.name for d in definitions if changes_with_time(d)]
+    return [
+        *_warning(
+            f"{name} has no time, so it holds the values at {float(single(time)) if time else 0:.9g} h of", timed
+        ),
+        *_warning(
+            f"{name} has no distributions, so it holds the means of",
+            [d.name for d in definitions if distributions_in(d)],
+        ),
+    ]

@@ -1,0 +1,86 @@
+"""The commands that answer queries and check models."""
+
+import sys
+from argparse import Namespace
+
+from reliab.analyses.results import Run
+from reliab.cli.options import GIVEN, JSON, MODEL, SOLVING, TABLES, given, model_of, options, take_files
+from reliab.cli.output import print_json, show
+from reliab.cli.registry import argument, command
+from reliab.errors import ReliabError
+from reliab.presentation.analysis import plain_data
+
+_EXPLAIN = argument("--explain", "also show modules, engines, sizes and times")
+_MORE_FILES = argument("targets", "more files of the same model", "FILE", is_file=True, nargs="*")
+
+
+def _show(found: Run, arguments: Namespace, keys: tuple[str, ...]) -> None:
+    document = {key: value for key, value in found.to_dict().items() if key in keys}
+    for entry, result in zip(document["results"], found.results if arguments.explain else (), strict=False):
+        entry["explain"] = plain_data(result._stages)
+    show(found, arguments, document)
+    for result in found.results if arguments.explain and not arguments.json else ():
+        print(f"\n{result.explain()}", file=sys.stderr if arguments.csv else sys.stdout)
+
+
+@command(MODEL, _MORE_FILES, *SOLVING, _EXPLAIN, *TABLES)
+def run(arguments: Namespace) -> int:
+    """Answer a file's queries and check its asserts.
+
+    A file without queries answers for its top events. The exit code is 1 if an assert fails.
+
+    Examples:
+      reliab run cooling.rel
+      reliab run cooling.rel --set pump_a=0.1 --time "1 year" --json
+    """
+    arguments.others = [*(arguments.others or ()), *arguments.targets]
+    found = model_of(arguments).run(**options(arguments))
+    if not found.results and not found.asserts:
+        raise ReliabError(f"{arguments.model} has no events, queries or asserts")
+    _show(found, arguments, ("results", "asserts", "passed"))
+    return int(not found.passed)
+
+
+@command(
+    MODEL,
+    argument("targets", "names or formulas; by default every top event and sequence", "TARGET", nargs="*"),
+    GIVEN,
+    *SOLVING,
+    _EXPLAIN,
+    *TABLES,
+)
+def query(arguments: Namespace) -> None:
+    """Find exact probabilities, with or without evidence.
+
+    Examples:
+      reliab query tree.xml --json
+      reliab query cooling.rel storm --given alarm=true
+      reliab query cooling.rel "train_a and not train_b" --given "storm or valve"
+      reliab query cooling.rel no_flow --set "valve_rate=1 per year" --time "90 days"
+    """
+    take_files(arguments)
+    model = model_of(arguments)
+    if not (targets := arguments.targets or model.top_events):
+        raise ReliabError(f"{arguments.model} has no events to query")
+    findings = given(model, arguments.given)
+    results = tuple(model.query(target, findings, **options(arguments)) for target in targets)
+    _show(Run(results=results, asserts=(), passed=True), arguments, ("results",))
+
+
+@command(MODEL, _MORE_FILES, *SOLVING, JSON)
+def check(arguments: Namespace) -> None:
+    """Report every fault in a model, without answering its queries.
+
+    Examples:
+      reliab check cooling.rel
+      reliab check no_mission.rel --time "1 year"
+    """
+    arguments.others = [*(arguments.others or ()), *arguments.targets]
+    model = model_of(arguments)
+    model.check(**options(arguments))
+    if not (count := len(model.variables)) and not model._specification.definitions:
+        raise ReliabError(f"{arguments.model} defines nothing")
+    if arguments.json:
+        print_json({"ok": True, "variables": count, "top_events": model.top_events})
+    else:
+        print(f"{arguments.model}: no faults; {count:,} variable{'s' * (count != 1)}")

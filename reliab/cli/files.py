@@ -1,0 +1,123 @@
+"""The commands that write files."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from reliab.cli.options import (
+    GIVEN,
+    MEMORY,
+    MODEL,
+    SOLVING,
+    SOURCES,
+    TIME,
+    TIMEOUT,
+    given,
+    model_of,
+    options,
+    output_file,
+)
+from reliab.cli.registry import argument, command, main_parser
+from reliab.errors import ReliabError
+from reliab.files import decode, read_bytes, write_whole
+
+
+@command(
+    MODEL,
+    argument("target", "a name or a formula; by default the whole model", "TARGET", nargs="?"),
+    output_file("ends in .svg, .png, .pdf or .dot"),
+    argument("-d --depth", "levels below the target", "N", type=int),
+    argument("--no-probabilities", "draw the structure without solving it"),
+    GIVEN,
+    *SOLVING,
+)
+def draw(arguments: Namespace) -> None:
+    """Draw a model with its probabilities.
+
+    Examples:
+      reliab draw cooling.rel -o cooling.svg
+      reliab draw cooling.rel --given alarm=true -o diagnosis.pdf
+      reliab draw tree.xml g12 --depth 2 -o g12.png
+    """
+    model, solved = model_of(arguments), not arguments.no_probabilities
+    findings = given(model, arguments.given)
+    model.draw(
+        arguments.output, arguments.target, findings, depth=arguments.depth, probabilities=solved, **options(arguments)
+    )
+
+
+@command(MODEL, output_file("ends in .html"), *SOLVING)
+def report(arguments: Namespace) -> int:
+    """Write one self-contained HTML file with results, diagrams and analyses.
+
+    The exit code is 1 if an assert fails. The report is written all the same, and says so.
+
+    Examples:
+      reliab report cooling.rel -o cooling.html
+    """
+    return int(not model_of(arguments).report(arguments.output, **options(arguments)).passed)
+
+
+@command(
+    argument("files", "the model, in one file or several", "IN", is_file=True, nargs="+"),
+    argument("output", "ends in .rel, .xml, .bif, .xmlbif, .xdsl or .net, and then perhaps .gz", "OUT", is_file=True),
+    *SOURCES,
+    TIME,
+    MEMORY,
+    TIMEOUT,
+)
+def convert(arguments: Namespace) -> None:
+    """Write a model in another format, at full precision.
+
+    Examples:
+      reliab convert tree.xml tree.rel
+      reliab convert cooling.rel cooling.xdsl --time "1 year"
+    """
+    arguments.others = [*arguments.files[1:], *(arguments.others or ())]
+    model_of(arguments, arguments.files[0]).convert(
+        arguments.output, time=arguments.time, max_memory=arguments.max_memory
+    )
+
+
+@command(
+    argument("files", ".rel files", "FILE", is_file=True, nargs="+"),
+    argument("--check", "change nothing, and exit with 1 if a file is untidy"),
+)
+def fmt(arguments: Namespace) -> int:
+    """Tidy .rel files in place, keeping their comments.
+
+    Examples:
+      reliab fmt cooling.rel
+      reliab fmt --check models/*.rel
+    """
+    from reliab.language.formatter import tidy
+
+    untidy = {}
+    for path in map(Path, arguments.files):
+        if path.suffix.lower() != ".rel":
+            raise ReliabError(f"cannot tidy {path}: its name does not end in `.rel`")
+        source, guessed = decode(str(path), data := read_bytes(path))
+        if guessed:
+            raise ReliabError(f"cannot tidy {path}: it is not UTF-8, and a wrong guess would spoil its text")
+        if (tidied := tidy(source).replace("\n", "\r\n" if b"\r\n" in data else "\n").encode()) != data:
+            untidy[path] = tidied
+    for path, tidied in untidy.items():
+        if not arguments.check:
+            write_whole(path, tidied)
+        print(f"{path}: {'untidy' if arguments.check else 'tidied'}")
+    return int(arguments.check and bool(untidy))
+
+
+@command(argument("shell", "bash, zsh or tcsh", "SHELL"))
+def completion(arguments: Namespace) -> None:
+    """Print a script that makes a shell complete reliab's commands and options.
+
+    Examples:
+      reliab completion bash > ~/.local/share/bash-completion/completions/reliab
+    """
+    import shtab
+
+    if arguments.shell not in shtab.SUPPORTED_SHELLS:
+        raise ReliabError(
+            f"there is no completion for `{arguments.shell}`; there is for {', '.join(shtab.SUPPORTED_SHELLS)}"
+        )
+    print(shtab.complete(main_parser(shtab.FILE), arguments.shell))

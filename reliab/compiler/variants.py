@@ -1,0 +1,106 @@
+"""Two other ways to lower a model: with nothing but logic, for cut sets, and with nothing hidden, for explanations."""
+
+import math
+from collections.abc import Sequence
+from itertools import product
+from typing import NoReturn
+
+import numpy as np
+
+from reliab.compiler.graph import FALSE, TRUE, Node, Op
+from reliab.compiler.lowering import Lowering
+from reliab.compiler.values import Values
+from reliab.errors import ResourceLimitError
+from reliab.laws.quantities import Array
+from reliab.model.arithmetic import to_chance
+from reliab.model.definitions import TWO_STATES, FullTable, Layer, NoisyOr, Table
+
+_MOST_ENTRIES = 2**17
+
+
+class _Dense(Lowering):
+    def _sparse_rows(self, parents: Sequence[int], *_: object) -> NoReturn:
+        raise ResourceLimitError(f"this analysis writes tables out in full, and one here has {len(parents)} parents")
+
+
+class AsLogic(_Dense):
+    """Each row of a table gets a cause for each way in which it can depart from its usual state.
+
+    That state is false in a two-state table, and otherwise the row's most probable one.
+    """
+
+    def __init__(self, values: Values) -> None:
+        super().__init__(values, free=True)
+        self._tests: dict[int, list[int]] = {}  # for a variable with many states, a literal for each
+
+    def _is(self, literal: int, state: int) -> int:
+        return self._tests[literal][state] if literal in self._tests else super()._is(literal, state)
+
+    def _certain(self, size: int, state: int) -> int:
+        return self._with_tests([TRUE if each == state else FALSE for each in range(size)])
+
+    def _with_tests(self, tests: list[int]) -> int:
+        if len(tests) == 2:
+            return tests[1]
+        self._tests[literal := self._add(Node(Op.CONSTANT, size=len(tests)))] = tests
+        return literal
+
+    def _node(self, name: str, parents: Sequence[int], values: Array) -> int:
+        definitions = self._specification.definitions
+        states, definition = definitions[name].state_names(), definitions[name]
+        if not parents and states == TWO_STATES:
+            return self._cause(name, values)
+        if values.size > _MOST_ENTRIES:
+            raise ResourceLimitError(
+                f"`{name}` has {values.size:,} entries; for cut sets the limit is {_MOST_ENTRIES:,}"
+            )
+        conditions = [
+            [
+                (self._is(literal, i), _words(p.name, i, known))
+                for known in [definitions[p.name].state_names()]
+                for i in range(len(known))
+            ]
+            for literal, p in zip(
+                parents, definition.parents if isinstance(definition, Table | FullTable) else (), strict=True
+            )
+        ]
+        ways: list[list[int]] = [[] for _ in states]
+        for condition, row in zip(product(*conditions), values.reshape(-1, len(states)), strict=True):
+            usual = 0 if states == TWO_STATES and row[0] else int(row.argmax())
+            open_so_far = self._all([TRUE, *(literal for literal, _ in condition)])
+            when = f" [{', '.join(words for _, words in condition)}]" if condition else ""
+            for state in [state for state in range(len(states)) if row[state] and state != usual]:
+                sides = np.array([[np.delete(row, state).sum()], [row[state]]])
+                cause = self._cause(_words(name, state, states) + when, sides)
+                ways[state].append(self._all([open_so_far, cause]))
+                open_so_far = self._all([open_so_far, cause ^ 1])
+            ways[usual].append(open_so_far)
+        return self._with_tests([self._any(each) for each in ways])
+
+
+def _words(name: str, state: int, states: tuple[str, ...]) -> str:
+    return f"{name} is {states[state]}" if states != TWO_STATES else name if state else f"not {name}"
+
+
+class AsTables(_Dense):
+    """Layers and noisy-ORs become tables, so that every random node is a variable of the model."""
+
+    def _define(self, name: str) -> None:
+        definition = self._specification.definitions[name]
+        if not isinstance(definition, NoisyOr | Layer) or not definition.formulas():
+            return super()._define(name)
+        parents = [self._formula(formula) for formula in definition.formulas()]
+        if 2 ** len(parents) > _MOST_ENTRIES:
+            self._sparse_rows(parents)
+        chances = [to_chance(value) for value in self._values.of(name)]
+        if isinstance(definition, Layer):
+            table = np.array([[chances[0].true, chances[0].false], [0, 1]])
+        else:
+            with np.errstate(divide="ignore"):
+                logs = [math.log1p(-float(c.true)) if c.true < 0.5 else np.log(c.false) for c in chances]
+            spared = np.array(sum(logs[len(parents) :]), float)
+            for log in logs[: len(parents)]:
+                spared = np.add.outer(spared, np.array([0, log]))
+            table = np.stack([np.exp(spared), -np.expm1(spared) + 0.0], axis=-1)
+        self.literals[name] = self._table(parents, table[..., np.newaxis])
+        return None

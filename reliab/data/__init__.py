@@ -1,0 +1,1 @@
+"""Tables of data, from CSV files and spreadsheets, applied to a model before it is checked."""

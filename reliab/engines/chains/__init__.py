@@ -1,0 +1,1 @@
+"""Markov chains: general ones on sparse matrices, and the fleet chain by its structure."""

@@ -1,0 +1,73 @@
+"""A whole model as a Bayesian network of full tables, for pgmpy and for other tools' files."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from reliab.compiler.lowering import Lowering
+from reliab.compiler.tabulate import Network, scope_of, table_of, tabulate
+from reliab.compiler.values import Values
+from reliab.engines.memory import show_bytes
+from reliab.errors import ResourceLimitError
+from reliab.model.definitions import TWO_STATES, FullTable
+from reliab.model.terms import Reference
+
+_WIDEST_GATE = 4
+
+
+def flatten(values: Values, limit: int) -> list[FullTable]:
+    """Parents come first. Variables keep their names and states; the helpers of `g` are `g#1`, `g#2` and so on."""
+    specification = values.specification
+    lowering = Lowering(values)
+    lowering.problem([Reference(name) for name in specification.variables])
+    network = tabulate(lowering.graph, _WIDEST_GATE)
+    needed = 8 * sum(math.prod(network.sizes[v] for v in scope_of(family)) for family in network.families)
+    if needed > limit:
+        raise ResourceLimitError(f"the network's tables need {show_bytes(needed)}; the limit is {show_bytes(limit)}")
+
+    names = _names(lowering, network, set(specification.definitions))
+    negated = {literal >> 1 for literal in lowering.literals.values() if literal & 1}
+    tables = []
+    for family in network.families:
+        variables, table = table_of(family, lowering.slots)
+        table = np.flip(table[..., 0], tuple(axis for axis, variable in enumerate(variables) if variable in negated))
+        *parents, child = (names[variable] for variable in variables)
+        own, size = specification.definitions.get(child), table.shape[-1]
+        states = own.state_names() if own else TWO_STATES if size == 2 else tuple(f"s{state}" for state in range(size))
+        tables.append(
+            FullTable(
+                child, states, tuple(map(Reference, parents)), table.astype(float), label=own.label if own else ""
+            )
+        )
+    return tables
+
+
+def to_pgmpy(tables: Sequence[FullTable]) -> Any:
+    from pgmpy.factors.discrete import TabularCPD
+    from pgmpy.models import DiscreteBayesianNetwork
+
+    states = {table.name: list(table.states) for table in tables}
+    network = DiscreteBayesianNetwork()
+    for table in tables:
+        parents, (*sizes, size) = [parent.name for parent in table.parents], table.entries.shape
+        network.add_node(table.name)
+        network.add_edges_from([(parent, table.name) for parent in parents])
+        columns = table.entries.reshape(-1, size).T  # the last parent varies fastest
+        known = {name: states[name] for name in (table.name, *parents)}
+        # add_cpds would search all earlier tables for each new one.
+        network.cpds.append(TabularCPD(table.name, size, columns, parents or None, sizes or None, known))
+    return network
+
+
+def _names(lowering: Lowering, network: Network, taken: set[str]) -> dict[int, str]:
+    def helpers(owner: str) -> Iterator[str]:
+        return (name for n in count(1) if (name := f"{owner}#{n}") not in taken)
+
+    names = {literal >> 1: name for name, literal in lowering.literals.items()}
+    supply: dict[int, Iterator[str]] = {}
+    for number in reversed(range(len(lowering.graph))):  # a name's own node is the last one made for it
+        supply[number] = helpers(names[number]) if number in names else supply.get(number + 1, helpers(""))
+    return {family.child: names.get(family.child) or next(supply[family.origin]) for family in network.families}

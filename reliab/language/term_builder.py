@@ -1,0 +1,197 @@
+"""One method for each rule of the grammar that makes a formula or an expression."""
+
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from decimal import Decimal, InvalidOperation
+from typing import Any, NamedTuple, TypeAlias, cast
+
+from lark import Token
+
+from reliab.errors import Diagnostic, Place, Source, did_you_mean, listing
+from reliab.model.terms import (
+    Arithmetic,
+    Call,
+    Disconnected,
+    Expression,
+    Formula,
+    Located,
+    Measure,
+    Negative,
+    Number,
+    Operation,
+    Operator,
+    ParameterName,
+    Question,
+    Reference,
+    Truth,
+)
+
+Items: TypeAlias = list[Any]  # what the parser has made of a rule's parts
+
+
+class Setting(NamedTuple):
+    key: Token
+    value: Any
+
+
+def name_of(token: str) -> str:
+    return token[1:-1] if token.startswith("`") else str(token)
+
+
+def label_of(token: Token | None) -> str:
+    return "" if token is None else re.sub(r'\\(["\\])', r"\1", token[1:-1])
+
+
+class TermBuilder:
+    """Faults go to `diagnostics` and a stand-in is built, so that reading goes on."""
+
+    def __init__(self) -> None:
+        self.source = Source("", "")
+        self.diagnostics: list[Diagnostic] = []
+
+    def _at(self, item: Token | Located) -> Place:
+        if isinstance(item, Token):
+            return Place(self.source, item.line or 1, item.column or 1, len(item))
+        assert item.place is not None
+        return item.place
+
+    def _span(self, first: Token | Located, last: Token | Located) -> Place:
+        return self._at(first).through(self._at(last))
+
+    def _fault(self, message: str, item: Token | Located, hint: str) -> None:
+        self.diagnostics.append(Diagnostic(message, self._at(item), hint))
+
+    def _settings(
+        self, settings: Iterable[Setting], known: Sequence[str] | None, owner: str, lists: bool = False
+    ) -> dict[str, Any]:
+        values = {}
+        for token, value in settings:
+            key = name_of(token).lower()
+            if known is not None and key not in known:
+                self._fault(f"{owner} has no `{key}`", token, did_you_mean(key, known, f"it takes {listing(known)}"))
+            elif key in values:
+                self._fault(f"`{key}` is given twice", token, "remove one")
+            else:
+                values[key] = value if lists else self._not_a_list(token, value)
+        return values
+
+    def _not_a_list(self, key: Token, value: Any) -> Any:
+        if isinstance(value, tuple):
+            self._fault(f"`{name_of(key)}` takes one value", key, "remove the brackets")
+            return value[0]
+        return value
+
+    def formula_alone(self, items: Items) -> Any:
+        return items[0]
+
+    expression_alone = formula_alone
+
+    def question(self, items: Items) -> Question:
+        return Question(*items, place=self._span(items[0], items[2] or items[1] or items[0]))
+
+    def setting(self, items: Items) -> Setting:
+        return Setting(*items)
+
+    disabled_by = down = setting
+
+    def pattern(self, items: Items) -> tuple[Any, ...]:
+        return tuple(items)
+
+    cause = layer = settings = part_settings = way = listed = pattern
+
+    # Formulas
+
+    def _operation(self, operator: Operator, operands: Items) -> Operation:
+        return Operation(operator, tuple(operands), place=self._span(operands[0], operands[-1]))
+
+    def parity(self, items: Items) -> Operation:
+        return self._operation("xor", items)
+
+    def disjunction(self, items: Items) -> Operation:
+        return self._operation("or", items)
+
+    def conjunction(self, items: Items) -> Operation:
+        return self._operation("and", items)
+
+    def negation(self, items: Items) -> Operation:
+        return Operation("not", (items[1],), place=self._span(*items))
+
+    def reference(self, items: Items) -> Reference:
+        return Reference(name_of(items[0]), place=self._at(items[0]))
+
+    def state_test(self, items: Items) -> Formula:
+        name, negated, state = items
+        test = Reference(name_of(name), name_of(state), place=self._span(name, state))
+        return Operation("not", (test,), place=test.place) if negated else test
+
+    def truth(self, items: Items) -> Truth:
+        return Truth(items[0].type == "TRUE", place=self._at(items[0]))
+
+    def vote(self, items: Items) -> Operation:
+        word, count, *operands, close = items
+        return Operation(cast(Operator, str(word)), tuple(operands), count, place=self._span(word, close))
+
+    def block(self, items: Items) -> Operation:
+        return self.vote([items[0], None, *items[1:]])
+
+    def disconnected(self, items: Items) -> Disconnected:
+        word, network, *junctions, close = items
+        return Disconnected(self.reference([network]), tuple(map(name_of, junctions)), place=self._span(word, close))
+
+    def bracketed(self, items: Items) -> Any:
+        opening, inner, closing = items
+        if isinstance(inner, Operation | Arithmetic | Negative):
+            # The term was made a moment ago and is not shared yet; its place grows to take in the brackets.
+            object.__setattr__(inner, "place", self._span(opening, closing))
+        return inner
+
+    # Expressions
+
+    def sum(self, items: Items) -> Expression:
+        if len(items) == 1:
+            return cast(Expression, items[0])
+        return Arithmetic(tuple(items[::2]), tuple(map(str, items[1::2])), place=self._span(items[0], items[-1]))
+
+    product = sum
+
+    def power(self, items: Items) -> Expression:
+        return self.sum([items[0], "^", items[2]])
+
+    def negative(self, items: Items) -> Negative:
+        return Negative(items[1], place=self._span(*items))
+
+    def positive(self, items: Items) -> Any:
+        return items[1]
+
+    def measure(self, items: Items) -> Measure:
+        return Measure(
+            items[0], "FIT" if items[1].type == "FIT" else items[1].removesuffix("s"), place=self._span(*items)
+        )
+
+    def period(self, items: Items) -> Measure:
+        count, unit = items
+        return self.measure([self.number([count]) if count else Number(Decimal(1), place=self._at(unit)), unit])
+
+    def number(self, items: Items) -> Number:
+        try:
+            value = Decimal(items[0])
+        except InvalidOperation:
+            value = Decimal("Infinity")
+        if value and not sys.float_info.min <= float(value) <= sys.float_info.max:
+            self._fault("this number is beyond what can be computed with", items[0], "numbers run from 1e-307 to 1e308")
+            value = Decimal(1)
+        return Number(value, place=self._at(items[0]))
+
+    def parameter_name(self, items: Items) -> ParameterName:
+        return ParameterName(name_of(items[0]), place=self._at(items[0]))
+
+    def call(self, items: Items) -> Call:
+        name, *arguments, close = items
+        keywords = tuple(name_of(a.key).lower() if isinstance(a, Setting) else None for a in arguments)
+        values = tuple(self._not_a_list(*a) if isinstance(a, Setting) else a for a in arguments)
+        return Call(name.lower(), values, keywords, place=self._span(name, close))
+
+    def probability(self, items: Items) -> Question:
+        word, inner, close = items
+        return Question(inner.target, inner.given, inner.time, place=self._span(word, close))

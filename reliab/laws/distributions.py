@@ -1,0 +1,92 @@
+"""Uncertain numbers. Each stands for its mean, except in a simulation, where its `_quantile` at `u` is drawn."""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from reliab.laws.quantities import Array, Chance, Numbers, require
+
+_USUAL_LEVEL = Chance(true=0.95, false=0.05)
+
+
+def lognormal(mean: Numbers, error_factor: Numbers, level: Chance = _USUAL_LEVEL) -> Numbers:
+    """Lognormal with this `mean`. The `error_factor` is its quantile at `level` divided by its median."""
+    _spread(error_factor, level)
+    return mean
+
+
+def lognormal_quantile(u: Array, mean: Numbers, error_factor: Numbers, level: Chance = _USUAL_LEVEL) -> Numbers:
+    sigma = _spread(error_factor, level)
+    return np.asarray(mean * np.exp(normal_quantile(u, -sigma * sigma / 2, sigma)))
+
+
+def _spread(error_factor: Numbers, level: Chance) -> Numbers:
+    require(np.asarray(error_factor) >= 1, "the error factor must be 1 or more")
+    require((np.asarray(level.true) > 0.5) & (np.asarray(level.true) < 1), "the level must lie above 0.5 and below 1")
+    return np.asarray(np.log(error_factor) / np.vectorize(NormalDist().inv_cdf)(level.true))
+
+
+def normal(mean: Numbers, sigma: Numbers) -> Numbers:
+    """Normal, with the standard deviation `sigma`."""
+    require(np.asarray(sigma) >= 0, "sigma cannot be negative")
+    return mean
+
+
+def normal_quantile(u: Array, mean: Numbers, sigma: Numbers) -> Numbers:
+    from scipy.special import ndtri
+
+    return mean + sigma * np.asarray(ndtri(u))
+
+
+def uniform(low: Numbers, high: Numbers) -> Numbers:
+    """Uniform between `low` and `high`."""
+    require(np.asarray(low) <= high, "`low` cannot be above `high`")
+    return (low + high) / 2
+
+
+def uniform_quantile(u: Array, low: Numbers, high: Numbers) -> Numbers:
+    return low + u * (high - low)
+
+
+def beta(alpha: Numbers, beta: Numbers) -> Numbers:
+    """Beta, with the mean alpha / (alpha + beta)."""
+    return alpha / (alpha + beta)
+
+
+def beta_quantile(u: Array, alpha: Numbers, beta: Numbers) -> Numbers:
+    from scipy.special import betaincinv
+
+    return np.asarray(betaincinv(alpha, beta, u))
+
+
+def gamma(shape: Numbers, scale: Numbers) -> Numbers:
+    """Gamma, with the mean shape * scale."""
+    return shape * scale
+
+
+def gamma_quantile(u: Array, shape: Numbers, scale: Numbers) -> Numbers:
+    from scipy.special import gammaincinv
+
+    return scale * np.asarray(gammaincinv(shape, u))
+
+
+def histogram(low: Numbers, *bins: Numbers) -> Numbers:
+    """Uniform within each bin. After `low` come pairs: the upper end of a bin and its weight."""
+    edges, weights = _bins(low, bins)
+    mean: Array = (weights * (edges[..., :-1] + edges[..., 1:]) / 2).sum(axis=-1)
+    return mean
+
+
+def histogram_quantile(u: Array, low: Numbers, *bins: Numbers) -> Numbers:
+    edges, weights = _bins(low, bins)
+    below = np.cumsum(weights, axis=-1) - weights
+    filled = np.clip((u[:, np.newaxis] - below) / np.maximum(weights, 1e-300), 0, 1)
+    value: Array = edges[..., 0] + (filled * np.diff(edges, axis=-1)).sum(axis=-1)
+    return value
+
+
+def _bins(low: Numbers, bins: tuple[Numbers, ...]) -> tuple[Array, Array]:
+    edges, weights = (np.stack(np.broadcast_arrays(*each), axis=-1) for each in ((low, *bins[::2]), bins[1::2]))
+    require(np.diff(edges, axis=-1) > 0, "the ends of the bins must rise")
+    require(weights.sum(axis=-1) > 0, "some weight must be above 0")
+    return edges, weights / weights.sum(axis=-1, keepdims=True)

@@ -1,0 +1,40 @@
+"""A Pygments lexer for `.rel`, which Pygments finds by its entry point."""
+
+import re
+from typing import Any, ClassVar
+
+from pygments.lexer import RegexLexer, bygroups, words
+from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation, String, Text
+
+from reliab.language.mistakes import STATEMENTS
+
+_NAME = r"`[^`\n]+`|[^\W\d](?:\.?[^\s`\"#=(){}\[\],:;<>+*/^%.-])*"
+_ENTRIES = ("layer", "junction", "sequence", "subsystem", "area", "segment", "site", "damage", "component", "shot")
+
+
+class RelLexer(RegexLexer):  # type: ignore[misc]
+    name = "reliab"
+    aliases: ClassVar[list[str]] = ["rel", "reliab"]
+    filenames: ClassVar[list[str]] = ["*.rel"]
+    flags = re.IGNORECASE | re.MULTILINE
+
+    tokens: ClassVar[dict[str, Any]] = {
+        "root": [
+            (r"#.*", Comment.Single),
+            (
+                rf"(^[ \t]*|(?<=[;{{])[ \t]*)({'|'.join((*STATEMENTS, *_ENTRIES))})(?=[ \t]+[^\s=:,])",
+                bygroups(Text, Keyword.Declaration),
+            ),
+            (r"\n|[^\S\n]+", Text),
+            (r'["“](?:[^"”\\\n]|\\.)*["”]', String),
+            (r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?", Number),
+            (words(("and", "or", "xor", "not", "is"), suffix=r"(?![\w.])"), Operator.Word),
+            (words(("given", "at", "within", "per", "else"), suffix=r"(?![\w.])"), Keyword),
+            (r"(true|false)(?![\w.])", Keyword.Constant),
+            (r"((minute|hour|day|year)s?|FIT)(?![\w.])", Keyword.Type),
+            (rf"(?:{_NAME})(?=\()", Name.Function),
+            (_NAME, Name),
+            (r"->|--|[-+*/^%<>=−×→—]", Operator),
+            (r"[(){}\[\],:;]", Punctuation),
+        ]
+    }

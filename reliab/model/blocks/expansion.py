@@ -1,0 +1,21 @@
+"""A block to its definitions."""
+
+from reliab.model.blocks import common_cause, fleet, platform, strikes
+from reliab.model.blocks.block import Block, Expansion
+from reliab.model.specification import Draft
+
+_KINDS = {"fleet": fleet, "strikes": strikes, "platform": platform, "common_cause": common_cause}
+
+
+def add_block(draft: Draft, block: Block) -> None:
+    kind, expansion = _KINDS[block.word], Expansion(block)
+    expansion.declare(kind.FORMS)
+    if block.members and block.word != "common_cause":
+        expansion.fault(f"`{block.word}` takes no list of members", block.members[0].place, "remove it")
+    if not expansion.faults:
+        kind.expand(expansion)
+    if expansion.faults:
+        draft.diagnostics += expansion.faults
+        draft.unreadable |= {block.name, *(member.name for member in block.members)}
+    else:
+        draft.definitions += [block, *expansion.definitions]

@@ -1,0 +1,70 @@
+"""Paths, defenses, networks, chains, event trees and upgrades have the parts that they need."""
+
+from collections.abc import Iterator, Mapping
+
+from reliab.errors import Diagnostic, did_you_mean, listing
+from reliab.model.definitions import Defense, Definition, Event, Layer, Path
+from reliab.model.structures import EventTree, Markov, Network, Upgrade
+from reliab.model.terms import BLOCK_OPERATORS, Operation
+
+
+def structure_faults(definition: Definition, definitions: Mapping[str, Definition]) -> Iterator[Diagnostic]:
+    name, place = definition.name, definition.place
+    match definition:
+        case Path(structure=Operation() as structure) if structure.operator not in BLOCK_OPERATORS:
+            hint = "use `series`, `parallel` or `k_of_n`, or define a `gate`"
+            yield Diagnostic(f"a path is made of blocks, not of `{structure.operator}`", structure.place, hint)
+        case Defense(layers=()):
+            yield Diagnostic(f"`{name}` has no layers", place, "add one, as in `layer alarm: stops = 0.9`")
+        case Layer(cost=None) if definition.upgraded or definition.gain:
+            yield Diagnostic(f"`{name}` can be improved, and has no cost", place, "add `cost = ...`")
+        case EventTree(sequences=()):
+            yield Diagnostic(f"`{name}` has no sequences", place, "add one, as in `sequence ok: not pumps`")
+        case Network():
+            yield from _network_faults(definition)
+        case Markov():
+            yield from _chain_faults(definition)
+        case Upgrade() if (event := definitions.get(definition.event.name)) and not isinstance(event, Event):
+            hint = "give it `upgraded` and `cost`" if isinstance(event, Layer) else "only a basic event can be upgraded"
+            yield Diagnostic(f"`{event.name}` is {event.noun}", place, hint)
+
+
+def junction_hint(name: str, network: Network) -> str:
+    return did_you_mean(name, network.junction_names(), f"its junctions are {listing(network.junction_names())}")
+
+
+def _network_faults(network: Network) -> Iterator[Diagnostic]:
+    if not network.links:
+        yield Diagnostic(f"`{network.name}` has no links", network.place, "add one, as in `a -- b: availability = 0.9`")
+    for link in network.links:
+        if link.start == link.end:
+            yield Diagnostic(f"this link leads from `{link.start}` to itself", link.place, "remove it")
+    known, seen = set(network.junction_names()), set()
+    for junction in network.junctions:
+        if junction.name not in known:
+            yield Diagnostic(
+                f"no link touches `{junction.name}`", junction.place, junction_hint(junction.name, network)
+            )
+        elif junction.name in seen:
+            yield Diagnostic(f"`{junction.name}` is listed twice", junction.place, "remove one")
+        seen.add(junction.name)
+
+
+def _chain_faults(chain: Markov) -> Iterator[Diagnostic]:
+    states, seen = set(chain.states), set()
+    if len(states) < 2 or len(states) < len(chain.states):
+        yield Diagnostic(f"`{chain.name}` needs two or more different states", chain.place, "as in `up -> down: 0.01`")
+    mentions = [(state, t.place) for t in chain.transitions for state in (t.start, t.end)]
+    for state, place in [*mentions, (chain.start, chain.place)] if isinstance(chain.start, str) else mentions:
+        if state not in states and states:
+            hint = did_you_mean(state, chain.states, f"its states are {listing(chain.states)}")
+            yield Diagnostic(f"`{chain.name}` has no state `{state}`", place, hint)
+    if not isinstance(chain.start, str) and len(chain.start) != len(chain.states):
+        yield Diagnostic("`start` needs a probability for each state", chain.place, f"they are {listing(chain.states)}")
+    for transition in chain.transitions:
+        if (transition.start, transition.end) in seen:
+            yield Diagnostic("this transition is given twice", transition.place, "add the two numbers up in one line")
+        elif transition.start == transition.end and chain.step is None:
+            hint = "remove it; or, if these are probabilities per step, add `step = 1 day`"
+            yield Diagnostic("in continuous time a state has no rate to itself", transition.place, hint)
+        seen.add((transition.start, transition.end))

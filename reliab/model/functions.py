@@ -1,0 +1,55 @@
+"""The mathematical functions of the language."""
+
+import decimal
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from reliab.model import batch
+from reliab.model.batch import Batch, plain
+
+EXACT = decimal.Context(prec=350, Emax=308, traps=[decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow])
+
+
+class Function(NamedTuple):
+    arguments: int | None  # None for one or more
+    on_floats: Callable[..., Batch]
+    exactly: Callable[..., Decimal] | None = None
+    keeps_unit: bool = False
+    domain: str = ""
+
+
+def _ordinary(function: np.ufunc, domain: str = "") -> Function:
+    return Function(1, lambda x: plain(function(x.value)), domain=domain)
+
+
+def _extreme(function: np.ufunc) -> Callable[..., Batch]:
+    return lambda *xs: reduce(lambda a, b: batch.choose(function(a.value, b.value), a, b), xs)
+
+
+_WITHIN_ONE = "a number from -1 to 1"
+_POSITIVE = "a positive number"
+
+FUNCTIONS: Mapping[str, Function] = {
+    "exp": Function(1, batch.exp, EXACT.exp),
+    "log": Function(1, batch.log, EXACT.ln, domain=_POSITIVE),
+    "log10": Function(1, lambda x: plain(batch.log(x).value / np.log(10)), EXACT.log10, domain=_POSITIVE),
+    "sqrt": Function(1, batch.sqrt, EXACT.sqrt, domain=_POSITIVE),
+    "abs": Function(1, lambda x: batch.choose(x.value < 0, plain(-x.value), x), EXACT.abs, keeps_unit=True),
+    "min": Function(None, _extreme(np.less), lambda *xs: min(xs), keeps_unit=True),
+    "max": Function(None, _extreme(np.greater), lambda *xs: max(xs), keeps_unit=True),
+    "mod": Function(2, lambda a, b: plain(np.fmod(a.value, b.value)), EXACT.remainder, True, "a divisor other than 0"),
+    "floor": Function(1, lambda x: plain(np.floor(x.value)), lambda x: x.to_integral_value(decimal.ROUND_FLOOR)),
+    "ceil": Function(1, lambda x: plain(np.ceil(x.value)), lambda x: x.to_integral_value(decimal.ROUND_CEILING)),
+    "less": Function(2, lambda a, b: plain(1.0 * (a.value < b.value)), lambda a, b: Decimal(a < b)),
+    "equal": Function(2, lambda a, b: plain(1.0 * (a.value == b.value)), lambda a, b: Decimal(a == b)),
+    "if": Function(3, lambda c, a, b: batch.choose(c.value != 0, a, b), keeps_unit=True),
+    "pi": Function(0, lambda: plain(np.pi)),
+    **{function.__name__: _ordinary(function) for function in (np.sin, np.cos, np.tan, np.sinh, np.cosh, np.tanh)},
+    "asin": _ordinary(np.arcsin, _WITHIN_ONE),
+    "acos": _ordinary(np.arccos, _WITHIN_ONE),
+    "atan": _ordinary(np.arctan),
+}

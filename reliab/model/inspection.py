@@ -1,0 +1,21 @@
+"""What in a definition depends on time, and what is uncertain."""
+
+from reliab.laws.catalogue import LAWS
+from reliab.model.arithmetic import bind
+from reliab.model.definitions import Chain, Definition
+from reliab.model.terms import Call, Term, walk
+
+
+def follows_time(term: Term) -> bool:
+    """Whether it is a law that takes the time of the query."""
+    timed = isinstance(term, Call) and term.function in LAWS and LAWS[term.function].timed
+    return timed and isinstance(term, Call) and all(key != "time" for key, _, _ in bind(term))
+
+
+def changes_with_time(definition: Definition) -> bool:
+    return isinstance(definition, Chain) or any(map(follows_time, walk(*definition.terms())))
+
+
+def distributions_in(definition: Definition) -> list[Call]:
+    calls = [term for term in walk(*definition.terms()) if isinstance(term, Call)]
+    return [call for call in calls if call.function in LAWS and LAWS[call.function].quantile]

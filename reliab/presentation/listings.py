@@ -1,0 +1,103 @@
+"""A table with a title and notes, as text, HTML and CSV."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+from reliab.errors import display_width, printable
+
+Cell: TypeAlias = str | int | float | None
+
+
+class Listing(NamedTuple):
+    """Without a header, each row is a caption and its value."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    notes: Sequence[str] = ()
+    digits: int = 9
+    main: bool = False  # the one that CSV holds; otherwise the first
+    curve: bool = False  # a few rows at even steps stand for all, except in CSV
+
+
+def show_probability(p: float, complement: float | None = None, digits: int = 9) -> str:
+    """`p` to `digits` significant digits. What would round to 1 without being 1 is shown as `1 - 3e-12`."""
+    text = f"{p:.{digits}g}"
+    if text == "1" and complement:
+        return "1 - " + show_probability(complement, digits=digits)
+    return text
+
+
+def show_cell(cell: Cell, digits: int = 9) -> str:
+    if isinstance(cell, float):
+        return "infinite" if cell == math.inf else f"{cell + 0.0:.{digits}g}"
+    return "-" if cell is None else f"{cell:,}" if isinstance(cell, int) else printable(cell)
+
+
+def _columns(listing: Listing) -> list[list[str]]:
+    """The header first, if there is one. Empty columns are left out."""
+    rows, last = listing.rows, len(listing.rows) - 1
+    if listing.curve and last > 20:
+        rows = [rows[round(step * last / 10)] for step in range(11)]
+    columns = list(zip(*rows, strict=True))
+    return [
+        [*listing.header[i : i + 1], *(show_cell(cell, listing.digits) for cell in column)]
+        for i, column in enumerate(columns)
+        if any(cell not in ("", None) for cell in column)
+    ]
+
+
+def as_text(listings: Sequence[Listing]) -> str:
+    """Columns are never wrapped or cut, so a name or a number is always whole."""
+    blocks = []
+    for listing in listings:
+        columns = _columns(listing)
+        widths = [max(map(display_width, column)) for column in columns]
+        lines = [
+            "  ".join(
+                cell + " " * (width - display_width(cell)) for cell, width in zip(row, widths, strict=True)
+            ).rstrip()
+            for row in zip(*columns, strict=True)
+        ]
+        if listing.header and lines:
+            lines.insert(1, "  ".join("-" * width for width in widths))
+        blocks.append("\n".join([*filter(None, [printable(listing.title)]), *lines, *map(printable, listing.notes)]))
+    return "\n\n".join(filter(None, blocks))
+
+
+def escape(text: str) -> str:
+    return printable(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace('"', "&quot;")
+
+
+def as_html(listings: Sequence[Listing]) -> str:
+    parts = []
+    for listing in listings:
+        rows = [
+            "".join(f'<{tag} style="text-align:left">{escape(cell)}</{tag}>' for cell in row)
+            for number, row in enumerate(zip(*_columns(listing), strict=True))
+            for tag in ["th" if listing.header and not number else "td"]
+        ]
+        head = f"<thead><tr>{rows.pop(0)}</tr></thead>" if listing.header and rows else ""
+        parts += [f"<h4>{escape(listing.title)}</h4>"] * bool(listing.title)
+        parts += [f"<table>{head}<tbody>{''.join(f'<tr>{row}</tr>' for row in rows)}</tbody></table>"] * bool(rows)
+        parts += [f'<p class="note">{escape(note)}</p>' for note in listing.notes]
+    return "\n".join(parts)
+
+
+def as_csv(listings: Sequence[Listing]) -> str:
+    """Numbers in full. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    import csv
+    import io
+
+    def plain(cell: Cell) -> Cell:
+        if not isinstance(cell, str):
+            return cell
+        return "'" * cell.lstrip().startswith(("=", "+", "-", "@")) + printable(cell)
+
+    listing = next((listing for listing in listings if listing.main), listings[0])
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        map(plain, row) for row in [listing.header or ("Figure", "Value"), *listing.rows]
+    )
+    return text.getvalue()

@@ -1,0 +1,110 @@
+"""Charts drawn with matplotlib, without pyplot, so that no window or global figure is involved."""
+
+import io
+import re
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from reliab.errors import ReliabError, ReliabWarning, printable
+from reliab.files import write_whole
+from reliab.presentation.analysis import Chart, Series
+
+_COLORS = ("#14508c", "#d9730d", "#2e8540", "#a23b72", "#5a6672", "#00838f", "#7a5c00", "#6a4fbf")
+_WIDE_FONTS = ("Noto Sans CJK KR", "Noto Sans CJK JP", "Malgun Gothic", "Apple SD Gothic Neo", "NanumGothic")
+_LONGEST_NAME = 44
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # a dollar sign in a name is a dollar sign
+    "svg.fonttype": "none",
+    "svg.hashsalt": "reliab",
+    "font.size": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "#dde3e9",
+}
+
+
+def write_plot(path: Path, charts: Sequence[Chart]) -> None:
+    if (suffix := path.suffix.lower()) not in (".svg", ".png", ".pdf"):
+        raise ReliabError(f"cannot plot to {path}: the name must end in `.svg`, `.png` or `.pdf`")
+    write_whole(path, plotted(charts, suffix[1:]))
+
+
+def plotted(charts: Sequence[Chart], output_format: str) -> bytes:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    fonts = ["DejaVu Sans", *(name for name in _WIDE_FONTS if name in installed), "sans-serif"]
+    heights = [max([1.3 + 0.24 * len(s.x) if s.style == "bars" else 3.8 for s in c.series], default=2) for c in charts]
+    picture = io.BytesIO()
+    with matplotlib.rc_context({**_STYLE, "font.family": fonts}), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure = Figure(figsize=(7.5, sum(heights)), layout="constrained")
+        for axes, chart in zip(
+            figure.subplots(len(charts), squeeze=False, height_ratios=heights)[:, 0], charts, strict=True
+        ):
+            _draw(axes, chart)
+        undated = {"svg": {"Date": None, "Creator": None, "Type": None, "Format": None}, "pdf": {"CreationDate": None}}
+        figure.savefig(picture, format=output_format, dpi=144, metadata=undated.get(output_format))
+    if output_format != "svg" and any(re.search("Glyph .* missing", str(warning.message)) for warning in caught):
+        message = "no font here has all the letters of this plot; install one, such as Noto Sans CJK, or plot to SVG"
+        warnings.warn(message, ReliabWarning, stacklevel=4)
+    return picture.getvalue()
+
+
+def _draw(axes: Axes, chart: Chart) -> None:
+    for number, series in enumerate(chart.series):
+        _add(axes, series, _COLORS[number % len(_COLORS)])
+    axes.set_title(_short(chart.title, 88), loc="left", fontweight="bold", fontsize=10)
+    axes.set(xlabel=_short(chart.x_title, 100), ylabel=_short(chart.y_title, 50))
+    for logarithmic, scale, axis in (
+        (chart.log_x, axes.set_xscale, axes.xaxis),
+        (chart.log_y, axes.set_yscale, axes.yaxis),
+    ):
+        if logarithmic:
+            scale("log")
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter("")
+    axes.grid(axis="x" if any(series.style == "bars" for series in chart.series) else "both")
+    for marks, line in ((chart.x_marks, axes.axvline), (chart.y_marks, axes.axhline)):
+        for (position, name), dashes in zip(marks, ("--", ":", "-.", ":"), strict=False):
+            line(position, color="#1b2530", linewidth=0.9, linestyle=dashes, label=_short(name))
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(framealpha=0.9, edgecolor="none", fontsize=8.5)
+
+
+def _add(axes: Axes, series: Series, color: str) -> None:
+    style, x, y, name, low, high, labels = series
+    look: dict[str, Any] = {"color": color, "label": _short(name).replace("_", " _", name.startswith("_"))}
+    if style == "bars":
+        starts = low or [0.0] * len(y)
+        axes.barh(range(len(x)), [end - start for start, end in zip(starts, y, strict=True)], 0.7, starts, **look)
+        axes.set_yticks(range(len(x)), list(map(_short, x)))
+        axes.set_ylim(len(x) - 0.4, -0.6)
+        axes.use_sticky_edges = not low
+    elif style == "histogram":
+        axes.stairs(y, x, fill=True, alpha=0.8, **look)
+    elif style == "points":
+        axes.plot(x, y, "o", **look)
+    else:
+        axes.plot(
+            x,
+            y,
+            drawstyle="steps-post" if style == "steps" else "default",
+            marker="o" * (len(x) < 16),
+            markersize=3,
+            **look,
+        )
+        if len(high):
+            axes.fill_between(x, low, high, color=color, alpha=0.2, linewidth=0)
+    for across, up, label in zip(x, y, labels, strict=False):
+        axes.annotate(_short(label), (across, up), xytext=(5, 5), textcoords="offset points", fontsize=8.5)
+
+
+def _short(text: str, longest: int = _LONGEST_NAME) -> str:
+    return printable(text if len(text) <= longest else text[: longest - 1] + "…")

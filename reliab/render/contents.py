@@ -1,0 +1,102 @@
+"""Which analyses a report holds, found from what the model has."""
+
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from functools import partial
+from typing import NamedTuple, TypeAlias
+
+from reliab.analyses.cut_sets import cut_sets
+from reliab.analyses.fleets.chain import fleet_analysis
+from reliab.analyses.importance import importance
+from reliab.analyses.investment.options import Options
+from reliab.analyses.investment.plans import BudgetSweep, invest
+from reliab.analyses.markov import markov
+from reliab.analyses.over_time import over_time
+from reliab.analyses.queries import queries_of
+from reliab.analyses.routes.choice import routes
+from reliab.analyses.sequences import sequences
+from reliab.analyses.setting import Setting, title_of
+from reliab.analyses.strikes import strikes
+from reliab.analyses.survivability import survivability
+from reliab.analyses.uncertainty import uncertainty
+from reliab.analyses.variation import sensitivity
+from reliab.model.blocks.block import Block, Fleet
+from reliab.model.definitions import TWO_STATES, Event, Layer, Parameter
+from reliab.model.inspection import changes_with_time, distributions_in
+from reliab.model.structures import EventTree, Markov, Sequence, Upgrade
+from reliab.model.terms import Disconnected, Formula, Reference, walk
+from reliab.presentation.analysis import Analysis
+
+Analyses: TypeAlias = list[tuple[str, Callable[[], Analysis]]]
+
+_MOST_TARGETS = 6
+_BUDGET_STEPS = 8
+
+
+class Section(NamedTuple):
+    title: str
+    analyses: Analyses
+    diagram: Formula | None = None
+
+
+def sections(setting: Setting) -> Iterator[Section]:
+    specification = setting.specification
+    definitions = specification.definitions
+    asked = dict.fromkeys(q.question.target for q in queries_of(setting.values) if q.question.given is None)
+    targets = [
+        target
+        for target in asked
+        if specification.states(target) == TWO_STATES
+        and not (isinstance(target, Reference) and isinstance(definitions[target.name], Sequence | Fleet | Event))
+    ]
+    for target in targets[:_MOST_TARGETS]:
+        yield Section(title_of(target), _for_target(setting, target))
+    if left := targets[_MOST_TARGETS:]:
+        yield Section(f"{len(left):,} more targets are not analysed here; name those that matter with `query`", [])
+    if any(isinstance(definition, EventTree) for definition in definitions.values()):
+        yield Section("Event trees", [("", partial(sequences, setting, None))])
+    terms = walk(*asked, *(term for definition in definitions.values() for term in definition.formulas()))
+    for cut in dict.fromkeys(term for term in terms if isinstance(term, Disconnected) and len(term.junctions) == 2):
+        name, (start, end) = cut.network.name, cut.junctions
+        if definitions[name].quantities():
+            yield Section(
+                f"Routes from {start} to {end}",
+                [("", partial(routes, setting, name, (start, end), 5, None, None, None))],
+            )
+    for name, definition in definitions.items():
+        if isinstance(definition, Fleet):
+            yield Section(f"Fleet {name}", [("", partial(fleet_analysis, setting, name, None))])
+        elif isinstance(definition, Markov):
+            yield Section(f"Markov chain {name}", [("", partial(markov, setting, name, ()))])
+        elif isinstance(definition, Block) and definition.word == "strikes":
+            yield Section(f"Strikes {name}", [("", partial(strikes, setting, name, 0, 0))])
+
+
+def _for_target(setting: Setting, target: Formula) -> Analyses:
+    definitions, needed = setting.specification.definitions, setting.specification.needed(target)
+    names = {definition.name for definition in needed}
+    found: Analyses = [
+        ("Minimal cut sets", partial(cut_sets, setting, target, "cut", 20, None, 0, False)),
+        ("Importance", partial(importance, setting, target, None)),
+    ]
+    if any(isinstance(definition, Parameter) for definition in needed):
+        found.append(("Sensitivity", partial(sensitivity, setting, target, 0.1)))
+    if setting.values.time and any(map(changes_with_time, needed)):
+        found.append(("Over time", partial(over_time, setting, target, 201)))
+    if any(map(distributions_in, needed)):
+        found.append(("Uncertainty", partial(uncertainty, setting, target, 10_000, 0)))
+    upgrades = [d for d in definitions.values() if isinstance(d, Upgrade) and d.event.name in names]
+    if upgrades or any(isinstance(definition, Layer) and definition.upgraded for definition in needed):
+        found.append(("Investment", partial(_budgets, setting, target)))
+    for owner in dict.fromkeys(definitions[definition.owner].name for definition in needed if definition.owner):
+        if isinstance(block := definitions[owner], Block) and block.word == "platform":
+            found.append(("Survivability", partial(survivability, setting, owner, target, None, None)))
+    return found
+
+
+def _budgets(setting: Setting, target: Formula) -> Analysis:
+    total = float(sum(option.cost for option in Options(setting, target).options))
+    budgets = [Decimal(f"{total * step / _BUDGET_STEPS:.2g}") for step in range(_BUDGET_STEPS)] + [
+        Decimal(f"{total:.15g}")
+    ]
+    return BudgetSweep(plans=tuple(invest(setting, target, sorted(set(budgets)), None, "exact")))

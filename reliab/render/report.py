@@ -1,0 +1,138 @@
+"""One HTML file that holds a model's results and needs nothing else."""
+
+import base64
+import hashlib
+import re
+from collections.abc import Iterator, Sequence
+from importlib import resources
+
+from reliab.analyses.results import Run, verdicts_listing
+from reliab.analyses.setting import Setting, title_of
+from reliab.errors import ReliabError
+from reliab.model.terms import Formula
+from reliab.presentation.analysis import Analysis
+from reliab.presentation.listings import Listing, as_html, escape
+from reliab.presentation.plots import plotted
+from reliab.render.contents import Section, sections
+from reliab.render.drawing import svg
+from reliab.watch import seconds_left, watching
+
+_MOST_ROWS = 25
+_SECONDS_PER_SECTION = 60.0
+
+
+def report(setting: Setting, found: Run, version: str, overrides: Sequence[str]) -> str:
+    specification = setting.specification
+    title = " + ".join(name for name, _ in specification.files[:1]) or "Model"
+    parts: list[tuple[str, str]] = []
+    if found.asserts:
+        table = as_html([verdicts_listing(found.asserts)])
+        parts.append(("Requirements", re.sub(r"<td ([^>]*)>(holds|FAILS)</td>", r'<td class="\2" \1>\2</td>', table)))
+    if found.results:
+        parts.append(("Results", as_html(Run(results=found.results, asserts=(), passed=True)._listings())))
+    parts.append(("Diagram", _diagram(setting, None)))
+    parts += [(section.title, "".join(_section(setting, section))) for section in sections(setting)]
+    facts = [[f"SHA-256 of {name}", digest] for name, digest in specification.files]
+    facts += [
+        ["Variables", f"{len(specification.variables):,}"],
+        *(["Overridden", each] for each in overrides),
+        ["Made by", f"reliab {version}"],
+    ]
+    notes = [str(warning).partition("\n")[0] for warning in specification.warnings]
+    parts.append(("About this report", as_html([Listing("", (), facts, notes)])))
+
+    failed = sum(not verdict.passed for verdict in found.asserts)
+    verdict = (
+        f"{failed} of {len(found.asserts)} requirements FAIL"
+        if failed
+        else f"All {len(found.asserts)} requirements hold"
+    )
+    banner = f'<p class="verdict {"FAILS" if failed else "holds"}">{verdict}</p>' * bool(found.asserts)
+    style, script = (
+        resources.files("reliab.render").joinpath(name).read_text("utf-8") for name in ("report.css", "report.js")
+    )
+    allowed = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{allowed}'"
+    contents = "".join(f'<li><a href="#part{i}">{escape(name)}</a></li>' for i, (name, _) in enumerate(parts))
+    body = "\n".join(
+        f'<section id="part{i}">\n<h2>{escape(name)}</h2>\n{html}\n</section>' for i, (name, html) in enumerate(parts)
+    )
+    return f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="{policy}">
+<title>{escape(title)}: reliability report</title>
+<style>{style}</style>
+</head>
+<body>
+<header>
+<h1>{escape(title)}</h1>
+<p class="note">Reliability report. Figures are exact unless they say that they are simulated.</p>
+{banner}
+<nav><ol>{contents}</ol></nav>
+</header>
+{body}
+<script>{script}</script>
+</body>
+</html>
+"""
+
+
+def _section(setting: Setting, section: Section) -> Iterator[str]:
+    if section.diagram:
+        yield _diagram(setting, section.diagram)
+    for name, analyse in section.analyses:
+        yield f"<h3>{escape(name)}</h3>" * bool(name)
+        try:
+            with watching(_SECONDS_PER_SECTION):
+                yield _analysis(analyse())
+        except ReliabError as error:
+            yield _left_out(error)
+
+
+def _left_out(error: ReliabError) -> str:
+    """One part that cannot be had does not stop the rest, unless the time for all is up."""
+    if seconds_left() <= 0:
+        raise error
+    return f'<p class="note">Left out: {escape(str(error).partition(chr(10))[0])}.</p>'
+
+
+def _analysis(found: Analysis) -> str:
+    listings = [
+        each._replace(
+            rows=each.rows[:_MOST_ROWS], notes=[f"The first {_MOST_ROWS} of {len(each.rows):,} rows.", *each.notes]
+        )
+        if each.header and len(each.rows) > _MOST_ROWS + 10
+        else each
+        for each in found._listings()
+        if not each.curve
+    ]
+    charts = found._charts()
+    return as_html(listings) + (
+        f'<figure class="plot">{_inline(plotted(charts, "svg").decode())}</figure>' if charts else ""
+    )
+
+
+def _diagram(setting: Setting, target: Formula | None) -> str:
+    try:
+        with watching(_SECONDS_PER_SECTION):
+            picture = _inline(svg(setting, target))
+    except ReliabError as error:
+        return _left_out(error)
+    buttons = "".join(
+        f'<button type="button" data-zoom="{step}">{word}</button>'
+        for step, word in (("in", "Zoom in"), ("out", "Zoom out"), ("fit", "Fit"))
+    )
+    name = "the model" if target is None else title_of(target)
+    inside = f'<div class="tools">{buttons}</div><div class="view">{picture}</div>'
+    return f'<figure class="diagram" aria-label="Diagram of {escape(name)}">{inside}</figure>'
+
+
+def _inline(picture: str) -> str:
+    """Graphviz's titles would show internal names as tooltips, and matplotlib's style would reach the whole page."""
+    picture = re.sub(
+        r"<!--.*?-->|<title>.*?</title>|<style.*?</style>|<metadata>.*?</metadata>", "", picture, flags=re.S
+    )
+    return re.sub(r' xmlns(:\w+)?="[^"]*"', "", picture[picture.index("<svg") :], count=2)

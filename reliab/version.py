@@ -1,0 +1,3 @@
+"""The version of reliab."""
+
+VERSION = "0.1.0"

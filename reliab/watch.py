@@ -1,0 +1,108 @@
+"""Long work under a watch: it shows its progress on a terminal, and it stops when its time is up.
+
+Work calls `tick` often. Without a watch that does nothing.
+"""
+
+import gc
+import math
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from reliab.errors import ResourceLimitError
+
+_QUIET_SECONDS = 1.5  # work this short shows nothing
+_REDRAW_SECONDS = 0.2
+_WIDTH = 78
+
+
+class _Watch:
+    def __init__(self, timeout: float) -> None:
+        self.timeout = timeout
+        self.stage = "starting"
+        self.share: float | None = None
+        self.start = time.monotonic()
+        self.deadline = self.start + timeout
+        self.next_draw = self.start + _QUIET_SECONDS if sys.stderr and sys.stderr.isatty() else math.inf
+        self.drawn = False
+        self.owner = threading.get_ident()
+
+    def look(self) -> None:
+        now = time.monotonic()
+        if now > self.deadline:
+            done = "" if self.share is None else f", {self.share:.0%} done"
+            raise ResourceLimitError(f"the time limit of {self.timeout:g} s ran out while {self.stage}{done}")
+        if now > self.next_draw and threading.get_ident() == self.owner:
+            self.next_draw, self.drawn = now + _REDRAW_SECONDS, True
+            done = "" if self.share is None else f"{self.share:4.0%} "
+            sys.stderr.write(f"\r{f'{now - self.start:4.0f} s  {done}{self.stage}'[:_WIDTH]:{_WIDTH}}")
+            sys.stderr.flush()
+
+    def clear(self) -> None:
+        if self.drawn:
+            self.drawn = False
+            sys.stderr.write(f"\r{'':{_WIDTH}}\r")
+            sys.stderr.flush()
+
+
+_CURRENT: ContextVar[_Watch | None] = ContextVar("watch", default=None)
+_ABANDONED: ContextVar[threading.Event | None] = ContextVar("abandoned", default=None)
+
+
+class Abandoned(Exception):
+    """Nobody waits for this thread's result any more."""
+
+
+def abandoned_by(event: threading.Event) -> None:
+    """From now on, this thread's next tick after `event` is set raises Abandoned."""
+    _ABANDONED.set(event)
+
+
+@contextmanager
+def watching(timeout: float | None = None) -> Iterator[None]:
+    """Watch the work inside. An outer watch stays in charge unless this one ends sooner."""
+    watch = _CURRENT.get()
+    if watch is None or (timeout is not None and timeout < seconds_left()):
+        watch = _Watch(math.inf if timeout is None else timeout)
+    token = _CURRENT.set(watch)
+    try:
+        yield
+    finally:
+        _CURRENT.reset(token)
+        watch.clear()
+
+
+def tick(stage: str | None = None, share: float | None = None) -> None:
+    """`stage` completes "while ...". `share` is how much of it is done."""
+    if (abandoned := _ABANDONED.get()) and abandoned.is_set():
+        raise Abandoned
+    if watch := _CURRENT.get():
+        if stage is not None:
+            watch.stage, watch.share = stage, share
+        watch.look()
+
+
+def clear_progress() -> None:
+    """Before anything else is written on the terminal."""
+    if watch := _CURRENT.get():
+        watch.clear()
+
+
+def seconds_left() -> float:
+    watch = _CURRENT.get()
+    return watch.deadline - time.monotonic() if watch else math.inf
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Models are many small objects without cycles, which the cyclic collector would scan again and again."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
