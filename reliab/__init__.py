@@ -6,10 +6,13 @@ submodules may change.
 
 from typing import TYPE_CHECKING, Any
 
-from reliab.analyses.results import Result, Run, Verdict
-from reliab.api.model import Model, load, loads
 from reliab.errors import ImpossibleEvidenceError, ModelError, ReliabError, ReliabWarning, ResourceLimitError
 from reliab.version import VERSION
+from reliab.watch import without_collection
+
+with without_collection():
+    from reliab.analyses.results import Result, Run, Verdict
+    from reliab.api.model import Model, load, loads
 
 if TYPE_CHECKING:
     from reliab import formulas

@@ -1,6 +1,5 @@
 """Errors, warnings, and the places in users' files that they point at."""
 
-import difflib
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -91,6 +90,8 @@ def model_error(*faults: Diagnostic) -> ModelError:
 
 def did_you_mean(word: str, known: Iterable[str], otherwise: str = "") -> str:
     """A hint that names the nearest of the `known` words, or `otherwise` when none is near."""
+    import difflib
+
     by_folded = {name.casefold(): name for name in known}
     nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1)
     return f"did you mean `{by_folded[nearest[0]]}`?" if nearest else otherwise

@@ -24,7 +24,7 @@ def expected(folder):
 
 def close(value, rel=1e-10):
     """pytest.approx without its absolute tolerance, under which every rare event would equal 0."""
-    return pytest.approx(value, rel=rel, abs=0)
+    return None if value is None else pytest.approx(value, rel=rel, abs=0)
 
 
 class Ending(NamedTuple):

@@ -52,3 +52,16 @@ def test_a_refused_picture_leaves_the_old_file(tmp_path):
     with pytest.raises(reliab.ImpossibleEvidenceError):
         reliab.load(EXAMPLES / "cooling.rel").draw(tmp_path / "a.svg", given="valve and not no_flow")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a.svg", "old")]
+
+
+@pytest.mark.parametrize(
+    ("example", "target", "shown"),
+    [
+        ("flood_roads", "valley", {"village", "time 12", "down 0.085", "river is flood"}),
+        ("standby", "generators", {"both", "start", "0.00098 /h", "0.00103"}),
+        ("tank_fire", "rim_fire", {"No foam", "put_out → minor", "0.894, 0.001788 per year"}),
+    ],
+)
+def test_networks_chains_and_event_trees(tmp_path, example, target, shown):
+    reliab.load(EXAMPLES / f"{example}.rel").draw(tmp_path / "a.svg", target)
+    assert shown <= set(words(tmp_path / "a.svg"))

@@ -51,7 +51,7 @@ TABLE = "event a = 0.1; event b = 0.1\nnode n given a, b {\n true, *: 0.1\n *, t
         (TABLE, "2:6", "`n` has no row for `false, false`", "add rows, or `else: ...`"),
         (TABLE, "4:2", "this row overlaps the row on line 3", "both cover `true, true`"),
         ("event a = 2e-5 per hour", "1:11", "`2e-5 per hour` is a rate, where a probability", "`exponential("),
-        ("event a = 0,5", "1:12", "unexpected `,`", "the decimal mark is a point"),
+        ("event a = 0,5", "1:12", "`0,5` is not a number", "the decimal mark is a point"),
         ("gate g = a xor b and c", "1:18", "`xor` is mixed with `and` or `or`", "add brackets"),
         ("gate g = (a or\nevent a = 0.1", "1:10", "this `(` is never closed", "add `)`"),
         ("evnt a = 0.1", "1:1", "`evnt` does not start a statement", "did you mean `event`?"),

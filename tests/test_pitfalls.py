@@ -1,5 +1,8 @@
 """Small inputs of kinds that other tools got wrong."""
 
+import json
+import math
+
 import pytest
 from conftest import close
 from test_engines import ENGINES
@@ -41,3 +44,80 @@ def test_rounded_rows():
     assert model.probability("n is a") == close(1 / 3)
     with pytest.raises(reliab.ModelError, match=r"adds up to 0\.9, not 1"):
         reliab.loads("node n [a, b] = [0.5, 0.4]")
+
+
+def test_house_events_leave_minimal_cut_sets():
+    found = reliab.loads("house h = true; event a = 0.1; event b = 0.1; gate g = (h and a) or (a and b)").cutsets()
+    assert [each.events for each in found.cut_sets] == [("a",)]
+
+
+def test_infinite_measures_stay_valid_json(cli, write):
+    model = write("m.rel", "event a = 0.02; event b = 0.1; event c = 0.3; gate g = a and (b or c)")
+    found = json.loads(cli("importance", model, "--json").out, parse_constant=pytest.fail)
+    assert found["probability"] == close(0.0074)
+    assert (found["events"][0]["event"], float(found["events"][0]["risk_reduction_worth"])) == ("a", math.inf)
+
+
+def test_three_things_called_fussell_vesely():
+    found = reliab.loads("event a = 0.1; event b = 0.2; event c = 0.3; gate g = (a and b) or c").importance()
+    (a,) = [event for event in found.events if event.event == "a"]
+    assert (a.fussell_vesely, a.diagnostic, a.criticality) == close((0.063694, 0.140127, 0.044586), 1e-5)
+
+
+def test_signs_under_negation():
+    found = reliab.loads("event a = 0.2; event b = 0.3; gate g = (not a) and b").importance()
+    assert {event.event: event.birnbaum for event in found.events} == close({"a": -0.3, "b": 0.8})
+
+
+def test_alpha_factors():
+    model = reliab.loads("common_cause g [a, b, c] { total = 0.01, alpha = [0.9, 0.07, 0.03] }")
+    assert [model.probability(name) for name in ("g.a", "g.a+b", "g.all")] == close(
+        [7.9646e-3, 6.1947e-4, 7.9646e-4], 1e-5
+    )
+
+
+def test_error_factors():
+    found = reliab.loads("event a = lognormal(mean = 1e-3, error_factor = 5)").uncertainty(samples=200_000)
+    assert found.point_value == close(1e-3)
+    assert found.quantiles[0.5] == close(6.1959e-4, 1e-4)
+    assert math.log(found.quantiles[0.95] / found.quantiles[0.5]) / 1.6448536 == close(0.978469, 1e-4)
+
+
+def test_time_in_a_state():
+    chain = reliab.loads("markov m { up -> down: 4 }").markov(time=0.05)
+    law = reliab.loads("event a = exponential(4)").timeline(time=0.05)
+    assert (chain.time_in_states["up"], law.uptime) == close((0.0453173, 0.0453173), 1e-6)
+
+
+def test_bif_rows_out_of_order(write):
+    variables = "".join(f"variable {name} {{ type discrete [ 2 ] {{ T, F }}; }}\n" for name in "abc")
+    tables = """probability ( a ) { table 0.1, 0.9; } probability ( b ) { table 0.3, 0.7; }
+    probability ( c | a, b ) { (F, T) 0.2, 0.8; (T, T) 0.9, 0.1; (F, F) 0.01, 0.99; (T, F) 0.6, 0.4; }"""
+    assert reliab.load(write("m.bif", "network n {}\n" + variables + tables)).probability("c is T") == close(0.1293)
+
+
+def test_xdsl_value_order(write):
+    nodes = [("a", "", ".1 .9"), ("b", "", ".3 .7"), ("c", "<parents>a b</parents>", ".9 .1 .6 .4 .2 .8 .01 .99")]
+    cpt = '<cpt id="{}"><state id="T"/><state id="F"/>{}<probabilities>{}</probabilities></cpt>'.format
+    file = write("m.xdsl", f"<smile><nodes>{''.join(cpt(*node) for node in nodes)}</nodes></smile>")
+    assert reliab.load(file).probability("c is T") == close(0.1293)
+
+
+def test_xmlbif_table_order(write):
+    variables = "".join(
+        f"<VARIABLE><NAME>{n}</NAME><OUTCOME>true</OUTCOME><OUTCOME>false</OUTCOME></VARIABLE>" for n in "pc"
+    )
+    tables = """<DEFINITION><FOR>p</FOR><TABLE>.2 .8</TABLE></DEFINITION>
+    <DEFINITION><FOR>c</FOR><GIVEN>p</GIVEN><TABLE>.7 .3 .1 .9</TABLE></DEFINITION>"""
+    assert reliab.load(write("m.xmlbif", f"<BIF><NETWORK>{variables}{tables}</NETWORK></BIF>")).probability(
+        "c"
+    ) == close(0.22)
+
+
+@pytest.mark.parametrize("suffix", ["rel", "xml", "bif", "xmlbif", "xdsl", "net", "bif.gz"])
+@pytest.mark.parametrize("prior", [3e-7, 1.2e-19, 0.1 + 0.2])
+def test_writers_do_not_round(tmp_path, suffix, prior):
+    reliab.loads(f"event a = {prior!r}; event b = 1 - {prior!r}").convert(tmp_path / f"m.{suffix}")
+    reliab.load(tmp_path / f"m.{suffix}").convert(tmp_path / "back.rel")
+    found = reliab.load(tmp_path / "back.rel").marginals()
+    assert (found["a"]["true"], found["b"]["false"]) == (prior, prior)

@@ -12,6 +12,7 @@ from reliab.analyses.results import Result, Run, Verdict
 from reliab.analyses.setting import Setting, title_of
 from reliab.compiler.lowering import Lowering, findings_in
 from reliab.compiler.values import Values
+from reliab.engines.inference import Answer
 from reliab.laws.quantities import AMOUNT, ANY, Array
 from reliab.model.arithmetic import single
 from reliab.model.definitions import TWO_STATES, Definition
@@ -26,8 +27,16 @@ _ROUNDING = Decimal("1e-12")  # sides this close are equal, so that 0.1 * 0.1 is
 
 
 def query(setting: Setting, target: Formula, label: str = "") -> Result:
+    return _result(setting, target, setting.inference.answer(setting.values, [target], setting.findings), label)
+
+
+def query_each(setting: Setting, targets: Sequence[Formula]) -> list[Result]:
+    answers = setting.inference.separately(setting.values, targets, setting.findings)
+    return [_result(setting, target, answer) for target, answer in zip(targets, answers, strict=True)]
+
+
+def _result(setting: Setting, target: Formula, answer: Answer, label: str = "") -> Result:
     specification, time = setting.specification, setting.values.time
-    answer = setting.inference.answer(setting.values, [target], setting.findings)
     named = specification.definitions[target.name] if isinstance(target, Reference) and target.state is None else None
     distribution = _by_state(setting, target, answer.distributions[0])
     return Result(
@@ -63,7 +72,11 @@ def _shaped(setting: Setting, cases: Array) -> Array:
 
 
 def run(setting: Setting, queries: bool = True) -> Run:
-    results = [ask(setting, each) for each in queries_of(setting.values) if queries]
+    asked = queries_of(setting.values) if queries else []
+    if setting.specification.queries:
+        results = [ask(setting, each) for each in asked]
+    else:
+        results = query_each(setting, [each.question.target for each in asked])
     verdicts = [_judge(setting.values, requirement) for requirement in setting.specification.requirements]
     return Run(results=tuple(results), asserts=tuple(verdicts), passed=all(verdict.passed for verdict in verdicts))
 

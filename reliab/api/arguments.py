@@ -4,19 +4,18 @@ import math
 import numbers
 import unicodedata
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any, TypeAlias, TypedDict
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from reliab.compiler.lowering import Finding, findings_in
 from reliab.compiler.values import Values
 from reliab.engines.choice import ENGINES
 from reliab.errors import Diagnostic, ReliabError, ReliabWarning, did_you_mean, listing
-from reliab.laws.quantities import ANY, PROBABILITY, TIME, Kind
+from reliab.laws.quantities import ANY, PROBABILITY, TIME, Array, Kind
 from reliab.model.arithmetic import from_float, single
 from reliab.model.checks.checker import check, check_expression, check_question
 from reliab.model.checks.names import state_hint
@@ -35,9 +34,9 @@ Amount: TypeAlias = float | str  # a number, or an expression such as "30 days"
 class Options(TypedDict, total=False):
     """What every query and analysis takes by keyword."""
 
-    time: Amount | ArrayLike | None
+    time: Amount | Array | Sequence[float] | None
     """In place of the mission time, in hours."""
-    params: Mapping[str, Amount | ArrayLike] | None
+    params: Mapping[str, Amount | Array | Sequence[float]] | None
     """New values for parameters, house events and basic events."""
     do: Mapping[str, State] | None
     """Interventions: variables made to be in a state, which says nothing about their causes."""
@@ -178,7 +177,7 @@ class Arrays:
         array = np.asarray(value)
         if array.dtype.kind not in "biuf":
             raise ReliabError(f"the {what} must be an array of numbers")
-        cases = np.broadcast_to(array, self.shape or ()).astype(float).ravel()
+        cases = np.broadcast_to(array, self.shape or ()).astype(float, copy=False).ravel()
         if not (
             np.isfinite(low := cases.min())
             and np.isfinite(high := cases.max())

@@ -90,6 +90,10 @@ class Model(Toolbox, Studies):
         with self._setting(options, given, batch=True) as setting:
             return queries.query(setting, arguments.target(self._specification, target))
 
+    def _query_each(self, targets: Sequence[str], given: Given, options: Options) -> list[Result]:
+        with self._setting(options, given) as setting:
+            return queries.query_each(setting, [arguments.target(self._specification, target) for target in targets])
+
     def marginals(self, given: Given = None, **options: Unpack[Options]) -> dict[str, dict[str, Any]]:
         """`{name: {state: probability}}` for every variable."""
         with self._setting(options, given, batch=True) as setting:

@@ -62,8 +62,7 @@ def query(arguments: Namespace) -> None:
     model = model_of(arguments)
     if not (targets := arguments.targets or model.top_events):
         raise ReliabError(f"{arguments.model} has no events to query")
-    findings = given(model, arguments.given)
-    results = tuple(model.query(target, findings, **options(arguments)) for target in targets)
+    results = tuple(model._query_each(targets, given(model, arguments.given), options(arguments)))
     _show(Run(results=results, asserts=(), passed=True), arguments, ("results",))
 
 

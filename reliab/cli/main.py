@@ -20,9 +20,9 @@ _INTERRUPTED = 130
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    gc.freeze()  # what was imported need not be scanned again, least of all on the way out
     code = execute(sys.argv[1:])
-    if any(thread.daemon for thread in threading.enumerate()) and "--scheduler" not in " ".join(sys.argv):
+    gc.freeze()  # nothing needs to be scanned on the way out
+    if any(thread.daemon for thread in threading.enumerate()) and "distributed" not in sys.modules:
         sys.stderr.flush()
         os._exit(code)  # an abandoned operation of oxidd cannot be stopped, and must not outlive the interpreter
     sys.exit(code)

@@ -87,16 +87,20 @@ def fold(problem: Problem) -> Problem:
         number = stack[-1]
         if mapped[2 * number] < 0:
             node = graph[number]
-            if node.inputs and number not in opened:
+            if not node.inputs and not node.support and not observed and node.op == Op.TABLE:
+                mapped[2 * number], mapped[2 * number + 1] = 2 * len(new.graph), 2 * len(new.graph) + 1
+                new.graph.append(node)  # a basic event is like no other
+            elif node.inputs and number not in opened:
                 inputs = opened[number] = _merged_inputs(problem, node, uses) if node.op == Op.AND else node.inputs
                 stack += [literal >> 1 for literal in reversed(inputs) if mapped[literal] < 0]
                 continue
-            literal = new.add(node, [mapped[old] for old in opened.pop(number, ())])
-            for sign in (0, 1) if observed else ():
-                if 2 * number + sign in observed:
-                    evidence.append(literal ^ sign)
-                    literal = TRUE ^ sign
-            mapped[2 * number], mapped[2 * number + 1] = literal, literal ^ 1
+            else:
+                literal = new.add(node, [mapped[old] for old in opened.pop(number, ())])
+                for sign in (0, 1) if observed else ():
+                    if 2 * number + sign in observed:
+                        evidence.append(literal ^ sign)
+                        literal = TRUE ^ sign
+                mapped[2 * number], mapped[2 * number + 1] = literal, literal ^ 1
         stack.pop()
     targets = tuple(mapped[literal] for literal in problem.targets)
     return Problem(new.graph, targets, tuple(literal for literal in dict.fromkeys(evidence) if literal != TRUE))

@@ -9,7 +9,6 @@ one axis for each input, one for the node's own states and a last one for a batc
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from enum import IntEnum
 from typing import NamedTuple, TypeAlias
 
 from reliab.laws.quantities import Array
@@ -17,7 +16,9 @@ from reliab.laws.quantities import Array
 TRUE, FALSE = 0, 1
 
 
-class Op(IntEnum):
+class Op:
+    """Plain numbers, since the members of an enum take several times longer to look up."""
+
     CONSTANT = 0  # node 0, always true
     TABLE = 1  # `argument` is its slot. A basic event is a table without inputs
     AND = 2
@@ -38,7 +39,7 @@ class Automaton:
 
 
 class Node(NamedTuple):
-    op: Op
+    op: int
     inputs: tuple[int, ...] = ()
     argument: int = 0
     size: int = 2  # how many states

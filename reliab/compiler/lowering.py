@@ -15,6 +15,7 @@ from reliab.errors import ReliabWarning, ResourceLimitError, model_error
 from reliab.laws.quantities import COUNT, Array
 from reliab.model import structures
 from reliab.model.arithmetic import ONE, BadValue, Value, combine, row_total, to_chance, to_floats, vote_threshold
+from reliab.model.batch import Batch
 from reliab.model.definitions import (
     LARGEST_TABLE,
     TWO_STATES,
@@ -283,12 +284,14 @@ class Lowering:
 
 
 def _sides(value: Value) -> Array:
+    if isinstance(value, Batch) and value.both is not None:
+        return value.both
     true, false = to_chance(value)
     return np.array([false, true]).reshape(2, -1)
 
 
 def _support(values: Array) -> bytes:
-    if np.count_nonzero(values) == values.size:
+    if np.count_nonzero(values[..., 0]) * values.shape[-1] == values.size:
         return b""
     possible = values.any(axis=-1)
     return b"" if possible.all() else possible.tobytes()

@@ -52,6 +52,9 @@ def module_roots(graph: Graph, roots: Sequence[int]) -> set[int]:
     found = set()
     earliest, latest = first[:], last[:]  # over a node and all under it
     for number in order[:-1]:
+        if not graph[number].inputs:
+            found.add(number)
+            continue
         below = [literal >> 1 for literal in graph[number].inputs if literal > 1]
         low, high = min([earliest[n] for n in below], default=clock + 1), max([latest[n] for n in below], default=0)
         if low > first[number] and high <= left[number]:

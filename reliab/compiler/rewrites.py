@@ -1,13 +1,14 @@
 """Laws of Boolean algebra that untangle a folded graph.
 
-All but `fuse` return None if they find nothing, and otherwise a problem that has to be folded.
+Each takes the graph's `use_counts`. All but `fuse` return None if they find nothing, and otherwise a
+problem that has to be folded.
 """
 
 import heapq
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from reliab.compiler.folding import Folding, use_counts
+from reliab.compiler.folding import Folding
 from reliab.compiler.graph import FALSE, TRUE, Node, Op, Problem
 from reliab.compiler.modules import module_roots
 
@@ -15,12 +16,12 @@ _MOST_ASSUMED = 2048  # shared nodes whose truth is followed; each costs two bit
 _WIDEST_SHARED = 200  # inputs of a gate; looking for pairs takes time in proportion to the square
 
 
-def assume_context(problem: Problem) -> Problem | None:
+def assume_context(problem: Problem, uses: Sequence[int]) -> Problem | None:
     """`a and f(a)` is `a and f(true)`, at any depth, if f matters nowhere else.
 
     A node's context is the set of literals that stand beside it on every way up to a root.
     """
-    graph, uses = list(problem.graph), use_counts(problem)
+    graph = list(problem.graph)
     shared = heapq.nlargest(_MOST_ASSUMED, (n for n in range(1, len(graph)) if uses[n] > 1), key=uses.__getitem__)
     bit = [0] * (2 * len(graph))
     for position, number in enumerate(shared):
@@ -44,9 +45,9 @@ def assume_context(problem: Problem) -> Problem | None:
     return problem._replace(graph=graph) if changed else None
 
 
-def factor(problem: Problem) -> Problem | None:
+def factor(problem: Problem, uses: Sequence[int]) -> Problem | None:
     """`(a and b) or (a and c)` is `a and (b or c)`, and likewise with `and` and `or` exchanged."""
-    graph, uses = list(problem.graph), use_counts(problem)
+    graph = list(problem.graph)
 
     def negated_and(literals: Iterable[int]) -> int:
         graph.append(Node(Op.AND, tuple(literals)))
@@ -80,9 +81,9 @@ def factor(problem: Problem) -> Problem | None:
     return problem._replace(graph=graph) if len(graph) > len(problem.graph) else None
 
 
-def share(problem: Problem) -> Problem | None:
+def share(problem: Problem, uses: Sequence[int]) -> Problem | None:
     """Inputs that several gates have in common become one gate, the most often repeated pair first."""
-    graph, uses = list(problem.graph), use_counts(problem)
+    graph = list(problem.graph)
     inputs: dict[int, set[int]] = {}  # only those that something else uses too
     users: dict[int, set[int]] = {}
     for number, node in enumerate(graph):
@@ -121,9 +122,9 @@ def share(problem: Problem) -> Problem | None:
     return problem._replace(graph=graph) if len(graph) > len(problem.graph) else None
 
 
-def fuse(problem: Problem) -> Problem:
+def fuse(problem: Problem, uses: Sequence[int]) -> Problem:
     """Put independent inputs that always appear together under one AND, which is then a module."""
-    graph, uses = problem.graph, use_counts(problem)
+    graph = problem.graph
     live = [number for number in range(1, len(graph)) if uses[number]]
     users: dict[int, list[int]] = {}
     apart = {literal >> 1 for literal in problem.evidence}

@@ -40,10 +40,13 @@ _REMARKS = ("", "note", "notes", "comment", "comments", "source", "reference")
 
 def apply_tables(draft: Draft, files: Sequence[tuple[Path, bytes]]) -> None:
     """Among `files`, each thing may be given once."""
+    sheets = [
+        s for path, data in files for s in read_sheets(path, data, lambda row: bool(_kind(row)), draft.diagnostics)
+    ]
     applier = _Applier(draft)
-    for path, data in files:
-        for sheet in read_sheets(path, data, lambda texts: bool(_kind(texts)), draft.diagnostics):
-            applier.apply(sheet)
+    # Links and layers come first, since they may use names that a table of values then defines.
+    for sheet in sorted(sheets, key=lambda sheet: _kind([cell.text for cell in sheet.header]) == "values"):
+        applier.apply(sheet)
 
 
 def _column(text: str) -> str:

@@ -68,7 +68,7 @@ def _cheapest(module: Module, demand: Demand) -> Solver:
             reasons[contraction.NAME] = reason
             return None
 
-    search.improve(_NOT_WORTH_A_RACE * (search.seconds() < math.inf))
+    search.improve(_NOT_WORTH_A_RACE * (demand.cases == 1 and search.seconds() < math.inf))
     if search.growing_seconds() < _NOT_WORTH_A_RACE and (found := contract()):
         return found
 
@@ -79,7 +79,11 @@ def _cheapest(module: Module, demand: Demand) -> Solver:
         wager = race.seconds_for_next_round()
         if not race.promising():
             search.improve(wager)
-        if contraction.NAME not in reasons and search.seconds() < 2 * wager:
+        if (
+            contraction.NAME not in reasons
+            and not (demand.cases > 1 and race.at_start())
+            and search.seconds() < (2 if race.promising() else 8) * wager
+        ):
             search.improve()
             if found := contract():
                 return found
@@ -88,7 +92,7 @@ def _cheapest(module: Module, demand: Demand) -> Solver:
                 diagram = solver(module, built)
                 if diagram.seconds * demand.cases < _NOT_WORTH_A_RACE + wager:
                     return diagram
-                search.improve(diagram.seconds * demand.cases / 3)
+                search.improve(diagram.seconds * demand.cases / 4)
                 return (search.seconds() < diagram.seconds * demand.cases and contract()) or diagram
         except TooLarge as reason:
             reasons["bdd"] = reason

@@ -25,6 +25,7 @@ _BYTES_PER_DECIMAL = 112
 _CERTAIN = np.array([[0.0], [1.0]])
 _CELLS_PER_CHUNK = 2**22  # of a batch; more would leave the processor's cache without saving much overhead
 _MOST_CASES_PER_CHUNK = 2**12
+_WORTH_THREADS = 1.0  # seconds
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +41,8 @@ class Stage:
 
 
 class Evaluation(NamedTuple):
-    known: dict[int, Array]  # node -> distribution
+    priors: dict[int, Array]  # node -> distribution, before the evidence: what modules hand to each other
+    known: dict[int, Array]  # the same after it, for the targets
     possible: Array  # for each case
     doubtful: bool = False  # would be wrong if anything had underflowed
     masses: tuple[Outcome, ...] = ()  # of the parts that have evidence
@@ -78,27 +80,29 @@ class Circuit:
             self.stages.append(Stage(name=closed_form.NAME, modules=len(easy), nodes=sum(easy)))
         self.engines = {solver.engine for _, solver in self.steps}
         self.cells = max([solver.cells for _, solver in self.steps], default=0) + 2 * len(self.problem.graph)
+        self._batch_cells = (
+            max([solver.batch_cells or solver.cells for _, solver in self.steps], default=0) + 2 * len(steps) + 2
+        )
         self.seconds_per_case = sum(solver.seconds for _, solver in self.steps)
 
-    def distributions(self, slots: Sequence[Array]) -> tuple[list[Array], Array]:
+    def distributions(self, slots: Sequence[Array], cases: int) -> tuple[list[Array], Array]:
         """The distribution of each target with a batch axis, and for each case whether the evidence is possible."""
-        cases = max([slot.shape[-1] for slot in slots], default=1)
         if cases == 1:
-            return _distributions(self, slots)
-        size = self.cases_per_chunk()
-        chunks = [chunk(slots, start, size) for start in range(0, cases, size)]
-        at_once = self.memory // (8 * self.cells * size)
+            return _distributions(self, (slots, 1))
+        size = self.cases_per_chunk(self._batch_cells)
+        chunks = [(chunk(slots, start, size), min(size, cases - start)) for start in range(0, cases, size)]
+        at_once = self.memory // (8 * self._batch_cells * size) if self.seconds_per_case * cases > _WORTH_THREADS else 1
         found = list(workers.run(f"solving {cases:,} cases", _distributions, self, chunks, at_once))
         targets = [np.concatenate(parts, axis=-1) for parts in zip(*(each for each, _ in found), strict=True)]
         return targets, np.concatenate([possible for _, possible in found])
 
-    def cases_per_chunk(self) -> int:
-        return max(1, min(min(_CELLS_PER_CHUNK, self.memory // 32) // self.cells, _MOST_CASES_PER_CHUNK))
+    def cases_per_chunk(self, cells: int) -> int:
+        return max(1, min(min(_CELLS_PER_CHUNK, self.memory // 32) // cells, _MOST_CASES_PER_CHUNK))
 
     def evaluate(self, slots: Sequence[Array]) -> Evaluation:
         """One chunk of cases. If floats may have lost digits, the sums are done again in Decimals."""
         if FALSE in self.problem.evidence:
-            return Evaluation({}, np.zeros(1, bool))
+            return Evaluation({}, {}, np.zeros(1, bool))
         underflows: list[str] = []
         with np.errstate(under="call", call=lambda kind, _: underflows.append(kind)):
             found = self._run(slots)
@@ -112,15 +116,16 @@ class Circuit:
         widen = np.frompyfunc(_WIDE.create_decimal_from_float, 1, 1)
         with decimal.localcontext(_WIDE):
             found = self._run([np.asarray(widen(slot)) for slot in slots])
-        return found._replace(known={node: weights.astype(float) for node, weights in found.known.items()})
+        priors, known = ({node: weights.astype(float) for node, weights in each.items()} for each in found[:2])
+        return found._replace(priors=priors, known=known)
 
     def _run(self, slots: Sequence[Array]) -> Evaluation:
-        known: dict[int, Array] = {0: _CERTAIN}
+        priors, posteriors = {0: _CERTAIN}, dict[int, Array]()
         possible, doubtful, masses = np.ones(1, bool), False, []
         for step, solver in self.steps:
             tick()
-            outcome = solver.solve(inputs_of(step, slots, known))
-            known.update(zip(step.results, outcome.distributions, strict=True))
+            outcome = solver.solve(inputs_of(step, slots, priors))
+            (posteriors if step.final else priors).update(zip(step.results, outcome.distributions, strict=True))
             if step.module.evidence:
                 masses.append(outcome)
                 possible = possible & (outcome.mass > 0)
@@ -129,20 +134,20 @@ class Circuit:
                     mass = float(np.min(outcome.mass.astype(float) * np.exp2(outcome.exponent)))
                 least = min([float(distribution.min()) for distribution in outcome.distributions], default=1.0)
                 doubtful = doubtful or (mass < 1e-3 and mass * least < 1e-300)
-        return Evaluation(known, possible, doubtful, tuple(masses))
+        return Evaluation(priors, priors | posteriors, possible, doubtful, tuple(masses))
 
 
-def inputs_of(step: Step, slots: Sequence[Array], known: dict[int, Array]) -> list[Array]:
-    return [slots[source] if source >= 0 else known[~source] for source in step.sources]
+def inputs_of(step: Step, slots: Sequence[Array], priors: dict[int, Array]) -> list[Array]:
+    return [slots[source] if source >= 0 else priors[~source] for source in step.sources]
 
 
 def chunk(slots: Sequence[Array], start: int, size: int) -> list[Array]:
     return [slot if slot.shape[-1] == 1 else slot[..., start : start + size] for slot in slots]
 
 
-def _distributions(circuit: Circuit, slots: Sequence[Array]) -> tuple[list[Array], Array]:
-    cases = max([slot.shape[-1] for slot in slots], default=1)
-    known, possible, _, _ = circuit.evaluate(slots)
+def _distributions(circuit: Circuit, batch: tuple[Sequence[Array], int]) -> tuple[list[Array], Array]:
+    slots, cases = batch
+    _, known, possible, _, _ = circuit.evaluate(slots)
     if not possible.any():
         return [np.zeros((circuit.problem.graph[t >> 1].size, cases)) for t in circuit.problem.targets], np.zeros(
             cases, bool

@@ -12,6 +12,7 @@ from reliab.engines.contract import Declined, Demand, Outcome, Solver, normalise
 from reliab.laws.quantities import Array
 
 NAME = "closed-form"
+_LARGE_BATCH = 200  # cases
 
 
 def serves(module: Module) -> bool:
@@ -27,7 +28,7 @@ def prepare(module: Module, demand: Demand) -> Solver:
         why = "the evidence makes its inputs depend on each other" if module.evidence else "some inputs share a cause"
         raise Declined(f"it needs independent inputs, and {why}")
     top = module.graph[-1]
-    cells = 8 * len(module.graph) + (2 * sum(map(len, top.rule.layers)) if top.rule else 0)
+    cells = 4 * len(module.graph) + (2 * sum(map(len, top.rule.layers)) if top.rule else 0)
     return Solver(NAME, partial(_solve, module), partial(_conditionals, module, demand), cells, cells * 2e-9)
 
 
@@ -66,6 +67,8 @@ def _combine(node: Node, inputs: list[Array], slots: Sequence[Array]) -> Array:
         return table
     if node.op == Op.IS:
         return np.stack([np.delete(inputs[0], node.argument, axis=0).sum(axis=0), inputs[0][node.argument]])
+    if node.op == Op.AND and max([weights.shape[1] for weights in inputs]) >= _LARGE_BATCH:
+        return _all_in_turn(inputs)
     same_batch = len({weights.shape for weights in inputs}) == 1
     sides = np.array(inputs if same_batch else np.broadcast_arrays(*inputs))
     false, true = sides[:, 0], sides[:, 1]
@@ -83,6 +86,14 @@ def _all(false: Array, true: Array) -> Array:
     """True is the product. False is summed over which input is the first to be false."""
     so_far = np.cumprod(true, axis=0)
     return np.array([false[0] + (so_far[:-1] * false[1:]).sum(axis=0), so_far[-1]])
+
+
+def _all_in_turn(inputs: list[Array]) -> Array:
+    """The same without copying the inputs together."""
+    false, true = inputs[0]
+    for no, yes in inputs[1:]:
+        false, true = false + true * no, true * yes
+    return np.array([false, true])
 
 
 def _parity(false: Array, true: Array) -> Array:

@@ -43,6 +43,7 @@ class Solver(NamedTuple):
     cells: int = 0  # about how many numbers it holds at once, for one case
     seconds: float = 0  # about how long each further case takes
     detail: str = ""
+    batch_cells: int | None = None  # for each case of a large batch in `solve`, if that needs fewer
 
 
 class Declined(Exception):

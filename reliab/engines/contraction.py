@@ -20,8 +20,9 @@ from reliab.watch import seconds_left
 
 NAME = "contraction"
 
+_OUTPUT = -1  # a variable that is never summed out
 _QUICK_WORK = 2.0**27  # entries
-_PLANNING_SHARE = 0.5  # of the time that the plan would take
+_PLANNING_SHARE = 0.25  # of the time that the plan would take
 _GIVING_UP, _MOST_PLANNING = 0.5, 60.0  # seconds
 _MOST_GAINED = 2.0**14  # by planning and slicing together, over a greedy order
 _MOST_SLICING_OVERHEAD = 8
@@ -69,6 +70,7 @@ class Search:
             raise TooLarge(
                 f"its tables need {'about' if plan else 'more than'} {show_bytes(8 * self._planner.largest)}"
             )
+        plan = self._fitted(plan)
         slicing = _slicing(plan, self._back, self._demand.memory)
         detail = f"largest table 2^{math.log2(plan.cost.largest):.0f}" + f", {slicing.slices:,} slices" * (
             slicing.slices > 1
@@ -76,6 +78,22 @@ class Search:
         solve = partial(_solve, _Job(self._module, plan, slicing, self._demand.memory))
         conditionals = partial(_conditionals, self._module, plan, self._demand.memory)
         return Solver(NAME, solve, conditionals, int(slicing.cells), slicing.seconds, detail)
+
+    def _fitted(self, plan: Plan) -> Plan:
+        """A plan that is cheap whole can be dear in slices. Then it is annealed around more and more of them."""
+        most_cells, whole = self._demand.memory / 8 / _SLICES_AT_ONCE, self.growing_seconds() / self._demand.cases
+        best, slicing = plan, sliced(plan, self._back, most_cells)
+        least = slicing.overhead + slicing.seconds
+        for share in (0.5, 0.8, 1):
+            if not slicing.variables or least < 1.5 * whole + 1 or least > _MOST_GAINED * _longest():
+                break
+            plan = self._planner.adapted(
+                plan, slicing.variables[: math.ceil(share * len(slicing.variables))], min(least / 20, whole / 10 + 0.3)
+            )
+            slicing = sliced(plan, self._back, most_cells)
+            if slicing.overhead + slicing.seconds < least:
+                best, least = plan, slicing.overhead + slicing.seconds
+        return best
 
 
 def prepare(module: Module, demand: Demand) -> Solver:
@@ -92,7 +110,7 @@ def _longest() -> float:
 def _slicing(plan: Plan, back: bool, memory: int) -> Slicing:
     whole, slicing = sliced(plan, back, math.inf), sliced(plan, back, memory / 8 / _SLICES_AT_ONCE)
     seconds = slicing.overhead + slicing.seconds
-    if 8 * slicing.cells > memory or seconds > max(5, _MOST_SLICING_OVERHEAD * (whole.overhead + whole.seconds)):
+    if 8 * slicing.cells > memory or seconds > max(20, _MOST_SLICING_OVERHEAD * (whole.overhead + whole.seconds)):
         raise TooLarge(f"its tables need about {show_bytes(8 * whole.cells)}, and slices that fit would take too long")
     if seconds > _longest():
         raise TooLarge(f"it needs about {seconds:,.0f} s on tables of {show_bytes(8 * plan.cost.largest)}")
@@ -127,19 +145,23 @@ def _conditionals(module: Module, plan: Plan, memory: int, slots: Sequence[Array
     roots = {i: f.table for i, f in enumerate(plan.families) if isinstance(f.table, int) and not f.parents}
     free = [leaf for leaf in roots if plan.tree.scopes[leaf]]
     size = plan.sizes[module.outputs[0]] if module.outputs else 1
-    passes = []
-    for state in range(size):
+    if plan.outputs:  # a copy of the output's state stays open, so that one pass serves all states
+        copy = np.eye(size)[..., np.newaxis]
+        leaves[len(plan.families)] = Tensor((plan.outputs[0], _OUTPUT), copy)
+    total, others = _contract(job, leaves, free)
+
+    def by_output(tensor: Tensor) -> Array:
+        values = tensors.at_scale(tensor, 0)
         if plan.outputs:
-            chosen = np.eye(size)[state, :, None]
-            leaves[len(plan.families)] = leaves[len(plan.families)]._replace(values=chosen)
-        elif module.outputs:
-            leaves[-1] = leaves[-1]._replace(values=np.array([float(state == plan.observed[module.outputs[0]])]))
-        total, others = _contract(job, leaves, free)
-        passes.append([tensors.at_scale(tensor, 0) for tensor in (*others, total)])
-    found = {roots[leaf]: np.stack(np.broadcast_arrays(*(p[i] for p in passes)), axis=1) for i, leaf in enumerate(free)}
+            return values
+        state = np.eye(size)[plan.observed[module.outputs[0]] if module.outputs else 0]
+        spread: Array = values[..., np.newaxis, :] * state[:, np.newaxis]
+        return spread
+
+    found = {roots[leaf]: by_output(other) for leaf, other in zip(free, others, strict=True)}
     for leaf in roots.keys() - free:  # observed, so its other states are impossible
         seen = np.eye(plan.sizes[child := plan.families[leaf].child])[plan.observed[child], :, None, None]
-        found[roots[leaf]] = seen * np.stack(np.broadcast_arrays(*(p[-1] for p in passes))) / leaves[leaf].values
+        found[roots[leaf]] = seen * by_output(total) / leaves[leaf].values
     return found
 
 
@@ -192,13 +214,14 @@ def _slice(job: _Job, leaves: list[Tensor], wanted: list[int], number: int) -> l
         else leaf
         for leaf in leaves
     ]
-    total, others = execute(plan.tree, cut, tensors.multiply, wanted)
+    total, others = execute(plan.tree, cut, lambda a, b, keep: tensors.multiply(a, b, (*keep, _OUTPUT)), wanted)
     results = [total]
     for leaf in wanted:
-        (variable,), other = leaves[leaf].scope, others[leaf]
-        if not other.scope:
+        (variable,), (scope, values, _, _) = leaves[leaf].scope, others[leaf]
+        if variable not in scope:
             states = np.arange(plan.sizes[variable])
-            spread = (states == fixed.get(variable, states)).astype(int)[:, None] * other.values
-            other = other._replace(scope=(variable,), values=spread)
-        results.append(other)
+            values = np.multiply.outer((states == fixed.get(variable, states)).astype(int), values)
+        elif scope[0] != variable:
+            values = values.swapaxes(0, 1)
+        results.append(others[leaf]._replace(scope=(variable, *(v for v in scope if v != variable)), values=values))
     return results

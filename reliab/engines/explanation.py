@@ -17,6 +17,7 @@ from reliab.laws.quantities import Array
 from reliab.watch import tick
 
 _QUICK = 2**22  # entries
+_MOST_PLANNING = 5.0  # seconds
 
 
 def most_probable(problem: Problem, slots: Sequence[Array], memory: int) -> tuple[list[int], float]:
@@ -44,8 +45,8 @@ def _best(module: Module, slots: Sequence[Array], memory: int) -> dict[int, int]
         node.op == Op.TABLE and (node.inputs or node.size > 2) for node in module.graph
     ):
         return _by_diagram(module, slots, memory)
-    if planner.plan is None:
-        planner.improve(3)
+    while planner.spent < _MOST_PLANNING and (not planner.plan or planner.spent < planner.plan.cost.seconds):
+        planner.improve(max(planner.spent, 0.01))
     if (plan := planner.plan) is None:
         raise TooLarge(f"its tables need more than {show_bytes(8 * planner.largest)}")
     scopes = plan.tree.scopes

@@ -1,12 +1,13 @@
 """A query from end to end: lower it, compile it or find it compiled, and solve it."""
 
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from reliab.compiler.folding import fold
 from reliab.compiler.graph import Problem
 from reliab.compiler.lowering import Finding, Lowering, findings_in
 from reliab.compiler.values import Values, timeless
@@ -60,6 +61,18 @@ class Inference:
         engine = self.report(f"{first.engine}+{second.engine}".split("+"))
         return Answer(first.distributions + second.distributions, engine, first.stages + second.stages)
 
+    def separately(self, values: Values, targets: Sequence[Formula], findings: Sequence[Finding]) -> Iterator[Answer]:
+        """Each target by itself, which lets it be simplified most. They share the work of folding the constants."""
+        if len(targets) < 3 or findings:
+            yield from (self.answer(values, [target], findings) for target in targets)
+            return
+        lowering = Lowering(values)
+        folded = fold(lowering.problem(targets))
+        for target in folded.targets:
+            answer = self._solve(fold(folded._replace(targets=(target,))), lowering)
+            assert answer
+            yield answer
+
     def circuit(self, problem: Problem, cases: int = 1, conditionals: bool = False) -> Circuit:
         return self._cache.circuit(problem, self.engine, Demand(self.limit, cases, conditionals))[0]
 
@@ -90,10 +103,14 @@ class Inference:
             problem = lowering.problem(targets, findings)
         except OneAtATime as batch:
             return self._one_at_a_time(values, targets, findings, batch.cases)
+        return self._solve(problem, lowering)
+
+    def _solve(self, problem: Problem, lowering: Lowering) -> Answer | None:
+        cases = lowering.cases()
         try:
-            circuit, reused = self._cache.circuit(problem, self.engine, Demand(self.limit, lowering.cases()))
+            circuit, reused = self._cache.circuit(problem, self.engine, Demand(self.limit, cases))
             start = time.perf_counter()
-            distributions, possible = circuit.distributions(lowering.slots)
+            distributions, possible = circuit.distributions(lowering.slots, cases)
         except MemoryError:
             raise ResourceLimitError(f"memory ran out below the limit of {show_bytes(self.limit)}") from None
         if not possible.all():
@@ -101,9 +118,9 @@ class Inference:
         stages = [
             replace(s, seconds=0, detail=f"{s.detail}; reused".lstrip("; ")) if reused else s for s in circuit.stages
         ]
-        cases = f"{lowering.cases():,} cases" * (lowering.cases() > 1)
+        batch = f"{cases:,} cases" * (cases > 1)
         stages.append(
-            Stage(name="solve", modules=len(circuit.steps), detail=cases, seconds=time.perf_counter() - start)
+            Stage(name="solve", modules=len(circuit.steps), detail=batch, seconds=time.perf_counter() - start)
         )
         return Answer(distributions, self.report(circuit.engines), tuple(stages))
 

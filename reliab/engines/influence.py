@@ -23,7 +23,7 @@ class Influence(NamedTuple):
 
 def influence(circuit: Circuit, slots: Sequence[Array], causes: Sequence[int]) -> Influence | None:
     """`circuit` has one two-state target, and `causes` are two-state slots. None if the evidence is impossible."""
-    cases, size = max([slot.shape[-1] for slot in slots], default=1), max(1, circuit.cases_per_chunk() // 4)
+    cases, size = max([slot.shape[-1] for slot in slots], default=1), circuit.cases_per_chunk(2 * circuit.cells)
     parts = []
     for start in range(0, cases, size):
         if (part := _influence(circuit, chunk(slots, start, size), causes, min(size, cases - start))) is None:
@@ -41,7 +41,7 @@ def _influence(circuit: Circuit, slots: Sequence[Array], causes: Sequence[int], 
     found: dict[int, tuple[Array, Array | None]] = {}  # by source
     for step, solver in reversed(circuit.steps):
         tick()
-        inputs = inputs_of(step, slots, known)
+        inputs = inputs_of(step, slots, evaluation.priors)
         if not step.final and ~step.results[0] not in found:
             continue
         for slot, local in solver.conditionals(inputs).items():

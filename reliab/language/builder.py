@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from lark import Token
 
+from reliab.errors import Place
 from reliab.language.term_builder import Items, Setting, TermBuilder, label_of, name_of
 from reliab.model import structures
 from reliab.model.blocks.block import Block, Entry, Fleet, word_of
@@ -116,8 +117,17 @@ class Builder(TermBuilder):
     def prior(self, items: Items) -> Row:
         return Row((), tuple(items), place=self._span(items[0], items[-1]))
 
+    def numbers(self, items: Items) -> list[Number]:
+        source, line, column, _ = self._at(items[0])
+        found = []
+        for word in items[0].split(", "):
+            found.append(self._number(word, Place(source, line, column, len(word))))
+            column += len(word) + 2
+        return found
+
     def row(self, items: Items) -> Row:
         heading, *values = items
+        values = values[0] if isinstance(values[0], list) else values
         if isinstance(heading, Token):
             return Row(None, tuple(values), place=self._span(heading, values[-1]))
         pattern = tuple(None if token.type == "STAR" else name_of(token) for token in heading)

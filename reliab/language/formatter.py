@@ -63,9 +63,7 @@ def _line(found: list[Token], before: Token | None, depth: int, comment: str) ->
         follows_value = previous is not None and (previous.type in _ENDS_A_VALUE or _UNIT.fullmatch(previous))
         glued = token in _TIGHT_AFTER or (token in ("-", "+") and not follows_value)
         inside += (token in ("(", "[")) - (token in (")", "]"))
-    kind = (
-        "" if not cells[1] else "row" if depth and cells[0].endswith(":") else str(found[0]) if not depth else "setting"
-    )
+    kind = "" if not cells[1] else "row" if depth else str(found[0])
     return _Line(depth, kind, cells)
 
 

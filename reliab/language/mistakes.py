@@ -67,6 +67,13 @@ def explain(error: UnexpectedInput, source: Source, trail: Trail) -> Diagnostic:
         return Diagnostic(f"unexpected {shown}{described}", place, _CHARACTERS.get(character, hint))
     assert isinstance(error, UnexpectedToken)
     token, line = error.token, trail.line
+    position = token.start_pos or 0
+    if comma := re.search(r"[0-9]+,[0-9]+$", source.text[max(0, position - 40) : position + 2].rstrip(" \n,;})]")):
+        return Diagnostic(
+            f"`{comma[0]}` is not a number",
+            at(token if token == "," or not line else line[-1]),
+            "the decimal mark is a point",
+        )
     if trail.opened and (token.type == "$END" or (token in STATEMENTS and token.column == 1)):
         bracket = trail.opened[-1]
         return Diagnostic(f"this `{bracket}` is never closed", at(bracket), f"add `{_CLOSING[bracket]}`")
@@ -74,7 +81,6 @@ def explain(error: UnexpectedInput, source: Source, trail: Trail) -> Diagnostic:
         if not line:
             return Diagnostic("nothing is written here", Place(source, 1, 1))
         hint = "to go on in the next line, use brackets" if line[-1] in _CONNECTIVES else _usage(trail)
-        hint = "the decimal mark is a point" if re.search(r"[0-9],[0-9]", _close_up(line[-3:])) else hint
         return Diagnostic(f"something is missing after `{line[-1]}`", at(line[-1]), hint)
     if not line and "PARAM" in error.expected:
         known = f"a statement starts with {listing(STATEMENTS, 'or')}"
@@ -99,10 +105,6 @@ def _hint(token: Token, trail: Trail, expected: set[str]) -> str:
         return did_you_mean(
             previous, ("atleast", "series", "parallel", "k_of_n"), "`and`, `or` and `xor` stand between"
         )
-    if token == "," and previous.type == "NUMBER" and not trail.opened:
-        return "the decimal mark is a point"
-    if re.search(r"[0-9],[0-9]", _close_up([*line[-3:], token])):
-        return "the decimal mark is a point"
     if token == ":" and ":" in line and "layer" not in line:
         return "start each row on a new line, or put `;` between rows"
     if previous == "per" or (token.type == "NAME" and previous.type == "NUMBER" and "DAYS" in expected):
@@ -110,11 +112,6 @@ def _hint(token: Token, trail: Trail, expected: set[str]) -> str:
     if "LAYER" in expected and not line:
         return f"write it like `{_EXAMPLES['layer']}`"
     return _usage(trail)
-
-
-def _close_up(tokens: list[Token]) -> str:
-    """`tokens` with a space only where the text has one."""
-    return "".join(" " * (a.end_pos != b.start_pos) + b for a, b in zip([tokens[0], *tokens], tokens, strict=False))
 
 
 def _usage(trail: Trail) -> str:

@@ -29,7 +29,7 @@ _SURELY_A_START = re.compile(
     rf"\s*(?:{'|'.join(STATEMENTS)})\s+(?:{_NAME})\s*(?:[=\[{{\"]|given\b)|(?:query|assert|mission|include|data)\s+[^\s,:]"
 )
 _CONTINUES = frozenset({",", ":", "=", "+", "-", "*", "/", "^", "**", "and", "or", "xor", "not"})
-_AS_WRITTEN = frozenset({"NAME", "NUMBER", "COMMA", "LABEL", "TRUE", "FALSE"})  # other words are keywords
+_AS_WRITTEN = frozenset({"NAME", "NUMBER", "NUMBERS", "COMMA", "LABEL", "TRUE", "FALSE"})  # other words are keywords
 _MOST_FAULTS = 200
 
 

@@ -174,14 +174,18 @@ class TermBuilder:
         return self.measure([self.number([count]) if count else Number(Decimal(1), place=self._at(unit)), unit])
 
     def number(self, items: Items) -> Number:
+        return self._number(items[0], self._at(items[0]))
+
+    def _number(self, text: str, place: Place) -> Number:
         try:
-            value = Decimal(items[0])
+            value = Decimal(text)
         except InvalidOperation:
             value = Decimal("Infinity")
-        if value and not sys.float_info.min <= float(value) <= sys.float_info.max:
-            self._fault("this number is beyond what can be computed with", items[0], "numbers run from 1e-307 to 1e308")
+        if value and not sys.float_info.min <= float(text) <= sys.float_info.max:
+            hint = "numbers run from 1e-307 to 1e308"
+            self.diagnostics.append(Diagnostic("this number is beyond what can be computed with", place, hint))
             value = Decimal(1)
-        return Number(value, place=self._at(items[0]))
+        return Number(value, place=place)
 
     def parameter_name(self, items: Items) -> ParameterName:
         return ParameterName(name_of(items[0]), place=self._at(items[0]))

@@ -1,7 +1,5 @@
 """Uncertain numbers. Each stands for its mean, except in a simulation, where its `_quantile` at `u` is drawn."""
 
-from statistics import NormalDist
-
 import numpy as np
 
 from reliab.laws.quantities import Array, Chance, Numbers, require
@@ -21,9 +19,13 @@ def lognormal_quantile(u: Array, mean: Numbers, error_factor: Numbers, level: Ch
 
 
 def _spread(error_factor: Numbers, level: Chance) -> Numbers:
+    from statistics import NormalDist
+
     require(np.asarray(error_factor) >= 1, "the error factor must be 1 or more")
     require((np.asarray(level.true) > 0.5) & (np.asarray(level.true) < 1), "the level must lie above 0.5 and below 1")
-    return np.asarray(np.log(error_factor) / np.vectorize(NormalDist().inv_cdf)(level.true))
+    return np.asarray(
+        np.log(error_factor) / np.reshape(list(map(NormalDist().inv_cdf, np.ravel(level.true))), np.shape(level.true))
+    )
 
 
 def normal(mean: Numbers, sigma: Numbers) -> Numbers:

@@ -86,7 +86,7 @@ def from_chance(chance: Chance) -> Value:
 
 
 def to_chance(value: Value) -> Chance:
-    true, false = _as_batch(value)
+    true, false, _ = _as_batch(value)
     return Chance(true=true + 0.0, false=false * (false > 0) + 0.0)
 
 
@@ -140,6 +140,8 @@ def measure(expression: Expression, kind: Kind, around: Surroundings) -> Value:
 
 def _measure_batch(expression: Expression, kind: Kind, found: Batch, around: Surroundings) -> Batch:
     value = np.asarray(found.value)
+    if not kind.whole and kind.low < value.min() and value.max() < kind.high:
+        return found
     outside = (value < kind.low) | (value > kind.high) | ((kind.high == 1) & (np.asarray(found.rest) < -1e-15))
     unusable = ~np.isfinite(value) | (kind.whole and value != np.round(value))
     if not (outside | unusable).any():
@@ -163,7 +165,7 @@ def _evaluate(expression: Expression, around: Surroundings) -> Value:
         case Number():
             return expression.value
         case Cases():
-            return around.chosen(batch.plain(expression.values))
+            return around.chosen(batch.of_cases(expression.values))
         case ParameterName():
             return around.parameter(expression.name)
         case Question():
@@ -272,8 +274,8 @@ def row_total(values: Sequence[Value], place: Place | None) -> tuple[Value, Diag
     """The sum of a row that lists every state, and a warning if it has to be normalised."""
     total: Value = Decimal(0)
     for value in values:
-        total = combine("+", total, value)
-    off = from_float(np.max(np.abs(_as_batch(total).rest)))
+        total = combine("+", total, value) if value else total
+    off = abs(EXACT.subtract(total, ONE)) if isinstance(total, Decimal) else from_float(np.max(np.abs(total.rest)))
     if off <= ROW_NOISE:
         return total, None
     message = f"this row adds up to {show(total)}, not 1"

@@ -5,16 +5,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliab.laws.quantities import Numbers
+from reliab.laws.quantities import Array, Numbers
 
 
 class Batch(NamedTuple):
     value: Numbers
     rest: Numbers  # 1 - value
+    both: Array | None = None
 
 
 def plain(value: Numbers) -> Batch:
     return Batch(value, 1 - value)
+
+
+def of_cases(values: Array) -> Batch:
+    """Both in one array, which can then be a table's slot without a copy."""
+    both = np.empty((2, len(values)))
+    both[1] = values
+    np.subtract(1, values, out=both[0])
+    return Batch(both[1], both[0], both)
 
 
 def _add(a: Batch, b: Batch) -> Batch:

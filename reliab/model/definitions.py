@@ -23,7 +23,7 @@ class Quantity(NamedTuple):
     kind: Kind
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Definition(Located):
     name: str
     label: str = field(default="", kw_only=True)
@@ -48,7 +48,7 @@ class Definition(Located):
         return TWO_STATES
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Parameter(Definition):
     value: Expression
     kind: Kind = ANY
@@ -62,7 +62,7 @@ class Parameter(Definition):
         return ()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Event(Definition):
     probability: Expression
 
@@ -72,14 +72,14 @@ class Event(Definition):
         return (Quantity(self.probability, PROBABILITY),)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class House(Definition):
     value: bool
 
     noun = "a house event"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Gate(Definition):
     formula: Formula
 
@@ -89,7 +89,7 @@ class Gate(Definition):
         return (self.formula,)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Path(Definition):
     """A block diagram. True when it is down."""
 
@@ -102,19 +102,19 @@ class Path(Definition):
         return (self.structure,)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class RandomNode(Definition):
     """A node of a Bayesian network."""
 
     noun = "a node"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Chain(Definition):
     """A Markov chain. As a variable, it is its state at the query's time."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Row(Located):
     """`pattern` has a state for each parent, None for any state. It is None itself in the row `else`."""
 
@@ -122,7 +122,7 @@ class Row(Located):
     values: tuple[Expression, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Table(RandomNode):
     """`declared` holds the states as the user listed them. Without it there are two, and a row gives P(true)."""
 
@@ -140,7 +140,7 @@ class Table(RandomNode):
         return TWO_STATES if self.declared is None or self.declared == ("true", "false") else self.declared
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class FullTable(RandomNode):
     """A table of plain numbers, already checked: an axis for each parent's `state_names()`, and a last for its own."""
 
@@ -155,7 +155,7 @@ class FullTable(RandomNode):
         return self.states
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class NoisyOr(RandomNode):
     """Each cause that holds brings it about with its own strength, and the leak does without a cause."""
 
@@ -170,7 +170,7 @@ class NoisyOr(RandomNode):
         return tuple(Quantity(value, PROBABILITY) for value in (*self.strengths, self.leak) if value is not None)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Layer(Definition):
     """One barrier of a defense, named `defense.layer`. True when it fails to stop the threat."""
 
@@ -195,7 +195,7 @@ class Layer(Definition):
         return [key for key in LAYER_NUMBERS if getattr(self, key) is not None]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Defense(Definition):
     """True when every layer fails."""
 

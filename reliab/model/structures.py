@@ -10,7 +10,7 @@ from reliab.model.definitions import TWO_STATES, Chain, Definition, Event, Gate,
 from reliab.model.terms import Call, Expression, Formula, Located, Operation, Reference, Truth
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Link(Located):
     start: str
     end: str
@@ -23,7 +23,7 @@ class Link(Located):
         return f"{self.start}{'->' if self.one_way else '--'}{self.end}"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Junction(Located):
     """One that can fail."""
 
@@ -32,7 +32,7 @@ class Junction(Located):
     label: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Network(Definition):
     links: tuple[Link, ...]
     junctions: tuple[Junction, ...] = ()
@@ -63,14 +63,14 @@ def own_event(
     )
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Transition(Located):
     start: str
     end: str
     weight: Expression  # a rate, or with a step, a probability
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Markov(Chain):
     """`start` is a state, or a probability for each. Without `step` time is continuous."""
 
@@ -91,7 +91,7 @@ class Markov(Chain):
         return TWO_STATES if self.states == TWO_STATES[::-1] else self.states
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Sequence(Definition):
     """True when, after the initiator, every branch along one of its `ways` is taken."""
 
@@ -108,7 +108,7 @@ class Sequence(Definition):
         return Operation("or", tuple(ways)) if len(ways) > 1 else ways[0] if ways else Truth(False)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class EventTree(Definition):
     sequences: tuple[str, ...]
     frequency: Expression | None = None  # of its initiator
@@ -134,7 +134,7 @@ def end_states(tree: str, sequences: list[Sequence]) -> list[Gate]:
     ]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Upgrade(Definition):
     """Paying `cost` changes the probability of a basic event. It is named `event.upgrade`."""
 

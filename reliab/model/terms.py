@@ -17,12 +17,12 @@ Operator: TypeAlias = Literal["and", "or", "not", "xor", "atleast", "series", "p
 BLOCK_OPERATORS = ("series", "parallel", "k_of_n")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Located:
     place: Place | None = field(default=None, compare=False, repr=False, kw_only=True)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Reference(Located):
     """A variable is true, or with `state`, is in that state."""
 
@@ -30,19 +30,19 @@ class Reference(Located):
     state: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Truth(Located):
     value: bool
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Operation(Located):
     operator: Operator
     operands: tuple[Formula, ...]
     count: Expression | None = None  # the k of atleast and k_of_n
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Disconnected(Located):
     """The first of `junctions` cannot reach some other one of them.
 
@@ -53,24 +53,24 @@ class Disconnected(Located):
     junctions: tuple[str, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Cases(Located):
     """An array from a caller: a value for each case of a batch."""
 
     values: Array = field(compare=False)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Number(Located):
     value: Decimal
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class ParameterName(Located):
     name: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Measure(Located):
     """`amount` with a unit: a key of HOURS_IN, "FIT" or "%"."""
 
@@ -78,12 +78,12 @@ class Measure(Located):
     unit: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Negative(Located):
     operand: Expression
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Arithmetic(Located):
     """Operands of one precedence, worked from left to right: + and -, or *, / and per, or one ^."""
 
@@ -91,7 +91,7 @@ class Arithmetic(Located):
     operators: tuple[str, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Call(Located):
     """A function or a law. Each argument has a keyword or None."""
 
@@ -100,7 +100,7 @@ class Call(Located):
     keywords: tuple[str | None, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Question(Located):
     """`target given ... at ...`: a query, or the inside of P(...)."""
 
@@ -117,12 +117,10 @@ Term: TypeAlias = Formula | Expression
 def parts(term: Term) -> tuple[Term, ...]:
     """The terms directly inside `term`."""
     match term:
-        case Reference() | Number():
-            return ()
-        case Operation(count=None) | Arithmetic():
+        case Operation():
+            return term.operands if term.count is None else (term.count, *term.operands)
+        case Arithmetic():
             return term.operands
-        case Operation(count=count) if count is not None:
-            return (count, *term.operands)
         case Measure():
             return (term.amount,)
         case Negative():
@@ -134,14 +132,14 @@ def parts(term: Term) -> tuple[Term, ...]:
     return ()
 
 
-def walk(*terms: Term) -> Iterator[Term]:
+def walk(*terms: Term) -> list[Term]:
     """`terms` and everything inside them, in reading order."""
-    stack = list(reversed(terms))
-    while stack:
-        term = stack.pop()
-        yield term
-        if type(term) not in (Reference, Number):
-            stack.extend(reversed(parts(term)))
+    found: list[Term] = []
+    for term in terms:
+        found.append(term)
+        if type(term) is not Reference and type(term) is not Number:
+            found += walk(*parts(term))
+    return found
 
 
 def references(*formulas: Formula) -> Iterator[Reference]:
@@ -158,6 +156,8 @@ def references(*formulas: Formula) -> Iterator[Reference]:
 
 
 def too_deep(term: Term) -> bool:
+    if type(term) is Number:
+        return False
     level = [term]
     for _ in range(DEEPEST_NESTING):
         level = [part for outer in level for part in parts(outer)]

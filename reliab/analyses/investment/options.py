@@ -118,6 +118,13 @@ class Options:
             gains: Array = np.log(self.before[:, 1]) - np.log(self.after[:, 1])
         return gains
 
+    def forcing(self) -> Array:
+        """For each option, the chance of a cause that, by forcing its event, would undo it."""
+        if self._entangled:
+            return np.ones(len(self.options))
+        forcing: Array = (np.maximum(self.after - self.before, 0) / np.maximum(self.after, 1e-300)).max(axis=1)
+        return forcing
+
     def probability(self, plan: Array) -> float:
         return float(self.probabilities(plan[np.newaxis])[0])
 
@@ -133,7 +140,7 @@ class Options:
         if self.is_product:
             return np.asarray(self.base * np.where(plans, self.after[:, 1] / self.before[:, 1], 1).prod(axis=1))
         circuit = self._setting.inference.circuit(self._problem, len(plans), conditionals=True)
-        return np.broadcast_to(circuit.distributions(self._slots_for(plans))[0][0][1], len(plans))
+        return np.asarray(circuit.distributions(self._slots_for(plans), len(plans))[0][0][1])
 
     def with_losses(self, plans: Array) -> tuple[Array, Array]:
         """The probabilities, and by how much each would rise if one of its options were given up."""

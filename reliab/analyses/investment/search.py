@@ -1,9 +1,10 @@
 """The best plan when the product formula fails, by branch and bound.
 
-A node is the plan that buys everything but a few options. Giving up a further option that only helps is like adding a
-small independent cause to its event, and the rise in probability is then at least the sum of the single rises, each
-times the chance that no earlier added cause occurs. One pass back gives those rises for all options. A fractional
-knapsack over them bounds every plan below the node.
+A node is the plan that buys everything but a few options. Giving up a further option is like adding a small
+independent cause that forces its event, and one pass back gives the rise in probability from each such cause alone.
+Where options only help, the rise from several is at least the sum of the single rises, each times the chance that no
+earlier cause acts. Where they may also harm, only the cases in which at most one acts are counted. A fractional
+knapsack over the rises then bounds every plan below the node.
 """
 
 import heapq
@@ -57,17 +58,10 @@ def search(options: Options, costs: list[int], budget: int, goal: float | None, 
         best = best if options.probability(best) <= goal else None
         budget = budget if best is None else sum(np.array(costs, object)[best]) - 1
 
-    # Options that may do harm are decided first, since nothing bounds them; then the others, largest effect first.
-    effect = options.with_losses(np.zeros((1, size), bool))[1][0]
-    order = np.lexsort((-effect, options.helps))
-    price, unbounded = [costs[i] for i in order], int((~options.helps).sum())
-    prices, later = np.array(price, float), np.triu(np.ones((size, size), bool), 1)
-    spared = np.zeros(size)
-    if unbounded < size:
-        ratios = np.where(options.helps, options.before[:, 0] / np.maximum(options.after[:, 0], 1e-300), 1)
-        spared = np.log(np.maximum(ratios, 1e-300))[order]
-    earlier = np.cumsum(spared) - spared
-    weights = np.where(later, np.exp(np.minimum(earlier - earlier[:, np.newaxis], 0)), 0)
+    # Options that may do harm have the weaker bound, and are decided first. Within each kind, large effects go first.
+    order = np.lexsort((-np.abs(options.with_losses(np.zeros((1, size), bool))[1][0]), options.helps))
+    price = [costs[i] for i in order]
+    bounds_below = _Bounds(options.forcing()[order], options.helps[order], np.array(price, float))
 
     ties = count()
     heap: list[tuple[float, int, tuple[int, ...], int]] = [(0.0, 0, (), sum(price))]  # bound, -, given up, cost
@@ -90,24 +84,39 @@ def search(options: Options, costs: list[int], budget: int, goal: float | None, 
                 best = plan
                 ceiling, budget = (p * (1 - _TIE) if p else -1, budget) if goal is None else (ceiling, cost - 1)
             first = given_up[-1] + 1 if given_up else 0
-            bounds = p + _least_rises(rises[order][first:], prices[first:], weights[first:, first:], cost - budget)
+            bounds = bounds_below(p, rises[order], first, cost - budget)
             committed = cost - sum(price[first:])
             for option, bound in enumerate(bounds.tolist(), first):
                 if committed > budget:
                     break
-                if (bound := 0.0 if option < unbounded else bound * (1 - _TIE / 2)) <= ceiling:
+                if (bound := max(0.0, bound) * (1 - _TIE / 2)) <= ceiling:
                     heapq.heappush(heap, (bound, -next(ties), (*given_up, option), cost - price[option]))
                 committed += price[option]
     return None if best is None else Found(best, math.nan, proven=True)
 
 
-def _least_rises(rises: Array, prices: Array, weights: Array, excess: int) -> Array:
-    """For each option given up next: its own rise, and the least that later ones add in saving the rest of `excess`."""
-    with np.errstate(all="ignore"):
-        losses = np.maximum(rises, 0) * weights
+class _Bounds:
+    """`forcing` is the chance of each option's added cause. Row i of the arrays is for giving up option i next."""
+
+    def __init__(self, forcing: Array, helps: Array, prices: Array) -> None:
+        size, logs = len(prices), np.log(np.maximum(1 - forcing, 1e-300))
+        none, one = np.ones(size + 1), np.zeros(size + 1)  # of the causes from each option on
+        for i in reversed(range(size)):
+            none[i], one[i] = none[i + 1] * (1 - forcing[i]), one[i + 1] * (1 - forcing[i]) + none[i + 1] * forcing[i]
+        earlier = np.cumsum(logs) - logs
+        in_turn = np.exp(np.minimum(earlier - earlier[:, np.newaxis], 0))
+        self._weights = np.triu(np.where(helps[:, np.newaxis], in_turn, none[:-1, np.newaxis]))
+        self._kept, self._prices = np.where(helps, 1, (none + one)[:-1] * (forcing < 1)), prices
+
+    def __call__(self, probability: float, rises: Array, first: int, excess: int) -> Array:
+        """For each option from `first` on, a bound on the plans that give it up next and save `excess` in all."""
+        rises, prices = rises[first:], self._prices[first:]
+        losses = np.maximum(rises, 0) * self._weights[first:, first:]
+        sure = probability * self._kept[first:] + losses.diagonal() + np.cumsum(np.minimum(rises, 0)[::-1])[::-1]
         savings = np.triu(np.broadcast_to(prices, losses.shape), 1)
-        ranking = np.argsort(np.where(savings > 0, losses / savings, np.inf), axis=1)
-        losses, savings = np.take_along_axis(losses, ranking, 1), np.take_along_axis(savings, ranking, 1)
-        lacking = (excess - prices)[:, np.newaxis] - (np.cumsum(savings, axis=1) - savings)
-        least: Array = rises + (np.where(savings > 0, lacking / savings, 0).clip(0, 1) * losses).sum(axis=1)
-    return least
+        with np.errstate(all="ignore"):
+            ranking = np.argsort(np.where(savings > 0, losses / savings, np.inf), axis=1)
+            losses, savings = np.take_along_axis(losses, ranking, 1), np.take_along_axis(savings, ranking, 1)
+            lacking = (excess - prices)[:, np.newaxis] - (np.cumsum(savings, axis=1) - savings)
+            least: Array = sure + (np.where(savings > 0, lacking / savings, 0).clip(0, 1) * losses).sum(axis=1)
+        return least

@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterator, Sequence
 
 from oxidd.bcdd import BCDDFunction, BCDDManager
 
-from reliab.compiler.graph import Automaton, Node, Op
+from reliab.compiler.graph import Automaton, Node, Op, reachable
 from reliab.compiler.modules import Module
 from reliab.engines.bdd.chances import possible_states, row_count
 from reliab.engines.bdd.orders import Order
@@ -110,7 +110,10 @@ def _by_height(module: Module) -> list[int]:
     height = [0] * len(module.graph)
     for number, node in enumerate(module.graph):
         height[number] = 1 + max([height[literal >> 1] for literal in node.inputs], default=0)
-    return sorted(range(1, len(height)), key=height.__getitem__)
+    return sorted(
+        set(reachable(module.graph, [*module.outputs, *(e >> 1 for e in module.evidence)])) - {0},
+        key=lambda n: (height[n], n),
+    )
 
 
 def _variables(module: Module, order: Order) -> tuple[dict[int, int], list[int]]:

@@ -40,3 +40,14 @@ def weights(slots: Sequence[Array]) -> tuple[Array, Array]:
             true.append(share(rows, remaining))
             false.append(share(np.concatenate([remaining[:, 1:], 0 * rows[:, :1]], axis=1), remaining))
     return np.concatenate([t.reshape(-1, batch) for t in true]), np.concatenate([f.reshape(-1, batch) for f in false])
+
+
+def weights_of(slots: Sequence[Array], entries: Array) -> tuple[list[Array], list[Array]]:
+    """The lines of `weights` for `entries`, without copying those of basic events."""
+    true: list[Array] = []
+    false: list[Array] = []
+    for slot in slots:
+        yes, no = (slot, slot[::-1]) if slot.shape[:-1] == (2,) else weights([slot])
+        true.extend(yes)
+        false.extend(no)
+    return [true[entry] for entry in entries], [false[entry] for entry in entries]

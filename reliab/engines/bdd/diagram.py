@@ -86,6 +86,32 @@ def values(diagram: Diagram, true: Array, false: Array) -> Array:
     return value
 
 
+def last_uses(diagram: Diagram) -> Array:
+    """For each node, the last one that needs it. Roots are needed to the end."""
+    last = np.zeros(len(diagram.high), int)
+    for edges in (diagram.high, diagram.low):
+        np.maximum.at(last, edges >> 1, np.arange(len(edges)))
+    last[0] = last[diagram.roots >> 1] = len(last)
+    return last
+
+
+def root_values(diagram: Diagram, true: Sequence[Array], false: Sequence[Array], cases: int) -> Array:
+    """For a large batch, node by node. Rows are dropped after their last use, so the work stays in the cache."""
+    last, high, low = last_uses(diagram).tolist(), diagram.high.tolist(), diagram.low.tolist()
+    rows, spare = {0: np.repeat([[1.0], [0.0]], cases, axis=1)}, np.empty((2, cases))
+    for variable, start, stop in diagram.levels:
+        tick()
+        yes, no = true[variable], false[variable]
+        for node in range(start, stop):
+            one, other = high[node], low[node]
+            row = rows[node] = (rows[one >> 1][::-1] if one & 1 else rows[one >> 1]) * yes
+            row += np.multiply(rows[other >> 1][::-1] if other & 1 else rows[other >> 1], no, spare)
+            for child in (one >> 1, other >> 1):
+                if last[child] == node:
+                    rows.pop(child, None)
+    return np.array([rows[root >> 1][root & 1] for root in diagram.roots.tolist()])
+
+
 def given_each(diagram: Diagram, root: int, true: Array, false: Array, value: Array) -> Array:
     """The probability of `root` given each variable true, and given it false, from one pass down.
 

@@ -27,7 +27,7 @@ def new_manager(kind: Callable[[int, int, int], M], nodes: int) -> M:
         unset = "OXIDD_STACK_SIZE" not in os.environ
         os.environ.setdefault("OXIDD_STACK_SIZE", str(2**22))
         try:
-            return kind(nodes, max(nodes // 2, 1), 1)
+            return kind(nodes, max(nodes // 2 if nodes < 2**22 else nodes // 4, 1), 1)
         finally:
             if unset:
                 del os.environ["OXIDD_STACK_SIZE"]

@@ -57,10 +57,15 @@ class Race:
         return ranked if self._short_rounds > 0 else ranked[:_FINALISTS]
 
     def _threads(self) -> int:
+        if self._budget() <= _SHORT_ROUNDS[0]:
+            return 1  # such small operations only wait for each other in Python
         return max(1, min(cores(), len(self._runners()), self._capacity // max(self._budget(), 1)))
 
     def seconds_for_next_round(self) -> float:
         return (self._budget() * _SECONDS_PER_NODE / self._threads() + self._seconds_in_python) * len(self._runners())
+
+    def at_start(self) -> bool:
+        return self._short_rounds > 0 and not any(self._progress.values())
 
     def promising(self) -> bool:
         """Whether the next round is short, or an order has already built nearly every node."""

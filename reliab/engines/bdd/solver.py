@@ -8,24 +8,35 @@ import numpy as np
 from reliab.compiler.graph import Op
 from reliab.compiler.modules import Module
 from reliab.engines.bdd import chances
-from reliab.engines.bdd.diagram import given_each, values
+from reliab.engines.bdd.diagram import given_each, last_uses, root_values, values
 from reliab.engines.bdd.race import Built
 from reliab.engines.contract import Outcome, Solver, normalised
 from reliab.laws.quantities import Array
 
 NAME = "bdd"
-_SECONDS_PER_NODE = 1.2e-8
+_SECONDS_PER_NODE = 1e-8  # for each case of a large batch
+_LARGE_BATCH = 400  # cases
+_MOST_FOR_LARGE_BATCHES = 300_000  # nodes
+_CELLS_AT_ONCE = 2**22
 
 
 def solver(module: Module, built: Built) -> Solver:
-    nodes = len(built.diagram.high)
+    nodes = alive = len(built.diagram.high)
+    if nodes <= _MOST_FOR_LARGE_BATCHES:
+        alive = int((np.arange(nodes) - np.cumsum(np.bincount(last_uses(built.diagram)))[:nodes]).max()) + 4
     functions = partial(_solve, module, built), partial(_conditionals, module, built)
-    return Solver(NAME, *functions, 3 * nodes, nodes * _SECONDS_PER_NODE, f"{nodes:,} diagram nodes")
+    seconds = nodes * _SECONDS_PER_NODE * (1 if alive < nodes else 2)
+    return Solver(NAME, *functions, 3 * nodes, seconds, f"{nodes:,} diagram nodes", batch_cells=2 * alive)
 
 
 def _roots(built: Built, slots: Sequence[Array]) -> Array:
-    true, false = chances.weights(slots)
-    return values(built.diagram, true[built.entries], false[built.entries]).take(built.diagram.roots, 0)
+    diagram, cases = built.diagram, max(slot.shape[-1] for slot in slots)
+    if cases >= _LARGE_BATCH and slots[0].dtype != object:
+        return root_values(diagram, *chances.weights_of(slots, built.entries), cases)
+    true, false = (side[built.entries] for side in chances.weights(slots))
+    step = max(1, _CELLS_AT_ONCE // len(diagram.high))
+    parts = (values(diagram, true[:, i : i + step], false[:, i : i + step]) for i in range(0, cases, step))
+    return np.hstack([part.take(diagram.roots, 0) for part in parts])
 
 
 def _solve(module: Module, built: Built, slots: Sequence[Array]) -> Outcome:

@@ -26,7 +26,7 @@ def annealed(tree: Tree, sizes: Sequence[int], moves: int, seed: int) -> list[tu
             moving[number] = None
     factors = [*moving, *(child for number in moving for child in children[number] if child not in moving)]
     variables = {variable for number in factors for variable in tree.scopes[number]}
-    grain = 1 if all(sizes[v] == 2 for v in variables) else 5
+    grain = 1 if all(sizes[v] <= 2 for v in variables) else 5
     if not moving or len(variables) * grain > _MOST_BITS:
         return tree.pairs
     bits, used = {}, 0

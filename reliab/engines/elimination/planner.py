@@ -1,7 +1,7 @@
 """The search for a cheap plan, which goes on for as long as it is likely to save more time than it takes."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from reliab.compiler.modules import Module
@@ -15,7 +15,7 @@ from reliab.laws.quantities import Array
 from reliab.watch import tick
 
 # Effort is counted, not timed, so that one module always gets the same plan.
-_SECONDS_PER_NEIGHBOURHOOD, _SECONDS_PER_MOVE, _SECONDS_PER_LEAF = 8e-7, 1.6e-6, 3e-5
+_SECONDS_PER_NEIGHBOURHOOD, _SECONDS_PER_MOVE, _SECONDS_PER_LEAF = 2e-6, 2.5e-6, 5e-5
 _HOPELESS = 2.0**56  # entries
 
 
@@ -54,18 +54,24 @@ class Planner:
         self._consider(self._greedy(0, most_work))
 
     def improve(self, seconds: float) -> None:
-        """New greedy orders for a third of the time, and annealing of the best for the rest."""
+        """New greedy orders for a third of the time. Then the best of them, or else the best plan, is annealed."""
         tick("planning a contraction")
         start, best = self.spent, None
         while self.spent == start or self.spent - start < seconds / 3:
             self._attempts += 1
             best = self._greedy(self._attempts, min(_HOPELESS, 4 * self._least_work)) or best
-        self._consider(best)
-        if plan := self.plan:
-            moves = int(max(seconds / 3, start + seconds - self.spent) / _SECONDS_PER_MOVE)
+        if plan := self._consider(best) or self.plan:
+            moves = int(max(seconds / 2, start + seconds - self.spent) / _SECONDS_PER_MOVE)
             self.spent += moves * _SECONDS_PER_MOVE
             pairs = annealed(plan.tree, plan.sizes, moves, self._attempts)
             self._consider(Paired(plan.families, plan.sizes, plan.tree.scopes[: plan.tree.leaves], pairs))
+
+    def adapted(self, plan: Plan, fixed: Collection[int], seconds: float) -> Plan:
+        """`plan` annealed for slices in which the variables in `fixed` have one state."""
+        tick("adapting a contraction to its slices")
+        sizes = [1 if variable in fixed else size for variable, size in enumerate(plan.sizes)]
+        pairs = annealed(plan.tree, sizes, int(seconds / _SECONDS_PER_MOVE), len(fixed))
+        return self._plan(Paired(plan.families, plan.sizes, plan.tree.scopes[: plan.tree.leaves], pairs))
 
     def _greedy(self, attempt: int, most_work: float) -> Paired | None:
         """None unless this order beats all earlier ones."""
@@ -79,15 +85,18 @@ class Planner:
         self._least_work = ordering.work
         return self._hubs.paired(ordering.variables)
 
-    def _consider(self, paired: Paired | None) -> None:
+    def _consider(self, paired: Paired | None) -> Plan | None:
         if paired is None:
-            return
+            return None
+        self.spent += len(paired.leaves) * _SECONDS_PER_LEAF
+        plan = self._plan(paired)
+        if self.plan is None or plan.cost.seconds < self.plan.cost.seconds:
+            self.plan, self.largest = plan, plan.cost.largest
+        return plan
+
+    def _plan(self, paired: Paired) -> Plan:
         families, sizes, leaves, pairs = paired
-        self.spent += len(leaves) * _SECONDS_PER_LEAF
         if self._hubs.outputs:
             pairs = trees.rooted_at(len(leaves), pairs, len(families))  # the first output then needs no pass back
         tree = trees.grown(leaves, pairs)
-        cost = trees.cost(tree, sizes)
-        if self.plan is None or cost.seconds < self.plan.cost.seconds:
-            self.plan = Plan(families, sizes, self._hubs.observed, self._hubs.outputs, tree, cost)
-            self.largest = cost.largest
+        return Plan(families, sizes, self._hubs.observed, self._hubs.outputs, tree, trees.cost(tree, sizes))

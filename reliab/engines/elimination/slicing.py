@@ -27,7 +27,7 @@ def sliced(plan: Plan, back: bool, most_cells: float) -> Slicing:
 
     def measured(variables: tuple[int, ...], each: Cost) -> Slicing:
         count = math.prod(plan.sizes[v] for v in variables)
-        cells = each.stored + 3 * each.largest if back else each.alive
+        cells = each.stored + 6 * each.largest if back else each.alive
         passes = count * (3 if back else 1)
         return Slicing(variables, count, cells, passes * each.overhead, passes * each.seconds)
 

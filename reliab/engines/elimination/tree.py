@@ -9,7 +9,7 @@ from typing import NamedTuple
 from reliab.engines.elimination.order import Scope
 
 # What a product costs: for itself, for each entry that it reads or writes, and for each multiplication.
-SECONDS_PER_PRODUCT, SECONDS_PER_ENTRY, SECONDS_PER_MULTIPLICATION = 1.5e-5, 2e-9, 8e-11
+SECONDS_PER_PRODUCT, SECONDS_PER_ENTRY, SECONDS_PER_MULTIPLICATION = 3e-5, 4e-9, 1.2e-10
 
 
 class Tree(NamedTuple):

@@ -81,7 +81,7 @@ def family(problem: Problem, kind: Kind, memory: int) -> Family:
         module, at_rest = module._replace(graph=graph), tuple(rests.get(source, resting) for source in sources)
         modules[~node], rests[~node] = (module, sources, at_rest), solver.state_at(module, at_rest)
         if (roots := solver.built(module).diagram.roots)[1] < 2:
-            supports[~node] = bytes([roots[1] == 0, roots[2] == 0])
+            supports[~node] = (roots[1:] == 0).tobytes()
 
     coherent = all(direction in (0, RISES) for direction in polarities(simple.graph, target).values())
     top = ~(target >> 1)

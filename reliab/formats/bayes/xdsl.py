@@ -40,13 +40,13 @@ def read(root: Element, draft: Draft) -> None:
 
 
 def _labels(root: Element) -> dict[str, str]:
-    labels, stack = {}, [section for section in root.children if section.tag == "extensions"]
+    labels, stack = dict[str, str](), [section for section in root.children if section.tag == "extensions"]
     while stack:
         element = stack.pop()
         stack += element.children
         for child in element.children if element.tag == "node" else ():
-            if child.tag == "name" and child.text.strip() != element.attributes.get("id"):
-                labels[element.attributes.get("id", "")] = child.text
+            if child.tag in ("name", "comment") and child.text.strip() != element.attributes.get("id"):
+                labels.setdefault(element.attributes.get("id", ""), child.text)
     return labels
 
 
@@ -124,8 +124,10 @@ def write(tables: Sequence[FullTable]) -> Iterator[str]:
         level = depth[table.name] = max([depth[parent.name] + 1 for parent in table.parents], default=0)
         filled[level] = filled.get(level, 0) + 1
         x, y = 140 * filled[level] - 120, 100 * level + 20
-        yield f'      <node id="{table.name}">\n        <name>{xml_text(table.label or table.name)}</name>'
+        # The label goes in the comment, since pyAgrum renames a variable to its <name>.
+        yield f'      <node id="{table.name}">\n        <name>{table.name}</name>'
         yield '        <interior color="e5f6f7" /><outline color="000080" />'
         yield '        <font color="000000" name="Arial" size="8" />'
-        yield f"        <position>{x} {y} {x + 120} {y + 50}</position>\n      </node>"
+        yield f"        <position>{x} {y} {x + 120} {y + 50}</position>"
+        yield f"        <comment>{xml_text(table.label)}</comment>\n      </node>" if table.label else "      </node>"
     yield "    </genie>\n  </extensions>\n</smile>"

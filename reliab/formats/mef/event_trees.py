@@ -49,7 +49,7 @@ class TreeReader:
         while stack:
             tick()
             walk = stack.pop()
-            if (steps := steps + 1 + len(walk.way) + len(walk.waiting)) > _MOST_STEPS:
+            if (steps := steps + 1 + len(walk.way) + len(walk.waiting) + len(walk.visited)) > _MOST_STEPS:
                 raise Refused(f"`{self._name}` has more than {_MOST_STEPS:,} steps when written out", tree)
             stack += reversed(list(self._step(walk)))
         declared = [attribute(child, "name") for child in tree.children if child.tag == "define-sequence"]

@@ -1,5 +1,6 @@
 """A model as MEF that SCRAM reads. Whatever would change a probability and has no form in MEF is refused."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from typing import TypeAlias, TypeGuard
@@ -246,15 +247,10 @@ class _Writer:
         needed = {"and": size, "parallel": size, "or": 1, "series": 1, "xor": 0}.get(formula.operator)
         if needed is None:
             needed = self._count(formula) if formula.operator == "atleast" else size - self._count(formula) + 1
-        distinct = [list(lines) for lines in dict.fromkeys(map(tuple, inputs))]
-        if needed in (1, size):  # SCRAM refuses a repeated input, a single one, and a vote that is an AND or an OR
-            return distinct[0] if len(distinct) == 1 else _element("or" if needed == 1 else "and", *distinct)
-        inputs = (
-            [_element("not", _element("not", x)) if x in inputs[:i] else x for i, x in enumerate(inputs)]
-            if len(distinct) < size
-            else inputs
-        )
-        return _element("atleast", *inputs, min=str(needed)) if needed else _parity(inputs)
+        if needed:
+            return _vote(needed, inputs)
+        odd = [list(lines) for lines, times in Counter(map(tuple, inputs)).items() if times % 2]
+        return _parity(odd) if odd else self._formula(Truth(False))
 
     def _expression(self, term: Expression) -> Xml:
         match term:
@@ -309,6 +305,20 @@ class _Writer:
         return _element(
             tag, *(given.get(key) or usual.get(key) or _element("float", value=_DEFAULTS.get(key, "0")) for key in form)
         )
+
+
+def _vote(needed: int, inputs: Sequence[Xml]) -> Xml:
+    """SCRAM refuses a single input, a repeated one, and a vote that is an AND or an OR."""
+    if not 0 < needed <= len(inputs):
+        return _element("constant", value=str(needed <= 0).lower())
+    times = Counter(map(tuple, inputs))
+    if needed in (1, len(inputs)):
+        return inputs[0] if len(times) == 1 else _element("or" if needed == 1 else "and", *map(list, times))
+    ((commonest, count),) = times.most_common(1)
+    if count == 1:
+        return _element("atleast", *inputs, min=str(needed))
+    rest = [lines for lines in inputs if tuple(lines) != commonest]
+    return _element("or", _element("and", list(commonest), _vote(needed - count, rest)), _vote(needed, rest))
 
 
 def _parity(inputs: Sequence[Xml]) -> Xml:

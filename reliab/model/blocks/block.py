@@ -13,7 +13,7 @@ from reliab.model.terms import Arithmetic, Call, Expression, Formula, Located, N
 Setting: TypeAlias = Expression | tuple[Expression, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Entry(Located):
     """A line such as `area north: weight = 20`. The block's own settings are an entry without word or name."""
 
@@ -23,7 +23,7 @@ class Entry(Located):
     label: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Block(Definition):
     """As it was written. The current values of its settings are those of its parameters."""
 
@@ -43,7 +43,7 @@ class Block(Definition):
         return ".".join(filter(None, (self.name, *parts)))
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Fleet(Block, Chain):
     """True while fewer units are serviceable than are required."""
 

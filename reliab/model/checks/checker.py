@@ -12,7 +12,7 @@ from reliab.model.checks.tables import coverage_faults, shape_faults, with_known
 from reliab.model.definitions import Definition, FullTable, Parameter, Table
 from reliab.model.specification import Draft, Specification
 from reliab.model.structures import Upgrade
-from reliab.model.terms import Expression, Question, Term
+from reliab.model.terms import Expression, Number, Question, Term
 from reliab.watch import tick
 
 
@@ -106,7 +106,8 @@ def _terms(draft: Draft) -> Iterator[tuple[Term, bool]]:
         if isinstance(definition, Upgrade):
             yield definition.event, True
         for quantity in definition.quantities():
-            yield quantity.expression, False
+            if type(quantity.expression) is not Number:
+                yield quantity.expression, False
     for query in draft.queries:
         yield from _clauses(query.question)
     for expression in [*draft.missions, *(e for requirement in draft.requirements for e in requirement.expressions())]:

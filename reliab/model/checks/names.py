@@ -34,7 +34,9 @@ class Names:
         self._sound = True
         for part in walk(term):
             if isinstance(part, Reference):
-                self._check_reference(part, any_states and part is term)
+                known = self.definitions.get(part.name)
+                if known is None or part.state is not None or known.state_names() is not TWO_STATES:
+                    self._check_reference(part, any_states and part is term)
             elif isinstance(part, ParameterName):
                 self._check_parameter(part)
             elif isinstance(part, Disconnected):

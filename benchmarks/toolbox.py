@@ -1,0 +1,68 @@
+"""Event trees, cut sets and importance.
+
+python benchmarks/toolbox.py [event_trees] [cut_sets] [importance]
+"""
+
+import sys
+from itertools import groupby
+from pathlib import Path
+
+from common import data, expected, require_close, row, scram, timed
+
+import reliab
+
+SCRAM_TIMEOUT = 20
+
+
+def every_top(path: Path) -> dict[str, float]:
+    return {result.target: result.probability for result in reliab.load(path).run().results}
+
+
+def event_trees() -> None:
+    row("file", "reliab s", "SCRAM s", "ratio")
+    for name, entries in groupby(expected("pwr"), lambda entry: entry["file"]):
+        seconds, found = timed(every_top, data("pwr", name))
+        for entry in entries:
+            require_close(entry["sequence"], found[entry["sequence"]], float(entry["probability"]), 1e-9)
+        peer = scram(data("pwr", name), "--probability", "1", "-l", "1", timeout=SCRAM_TIMEOUT)
+        row(name, seconds, peer, seconds / (peer or SCRAM_TIMEOUT))
+
+
+def cut_sets() -> None:
+    """The count and the 100 most probable, against SCRAM's list. Its default limit on order is lifted."""
+    row("tree", "reliab s", "SCRAM s", "count")
+    ours = theirs = 0.0
+    for entry in [entry for entry in expected("aralia") if entry["cut_sets"]]:
+        path = data("aralia", f"{entry['tree']}.xml")
+        seconds, found = timed(lambda file=path: reliab.load(file).cutsets(top=100))
+        if entry["cut_sets_checked"] == "yes":
+            require_close(entry["tree"], found.count, int(entry["cut_sets"]), 0)
+        peer = scram(path, "--probability", "1", "-l", "1000", timeout=SCRAM_TIMEOUT) if found.count < 10**7 else None
+        row(
+            entry["tree"],
+            seconds,
+            peer,
+            f"{found.count:,}",
+            "" if found.count == int(entry["cut_sets"]) else f" published: {entry['cut_sets']}",
+        )
+        ours, theirs = (ours + seconds, theirs + peer) if peer else (ours, theirs)
+    row("those SCRAM lists", ours, theirs, ours / theirs)
+
+
+def importance() -> None:
+    """Each on a model that has just been loaded, so that both pay for compiling."""
+    paths = [data("aralia", f"{entry['tree']}.xml") for entry in expected("aralia") if entry["cut_sets"]]
+    row("tree", "query s", "import. s", "ratio")
+    for path in sorted(paths, key=lambda path: -path.stat().st_size)[:10]:
+        (top,) = reliab.load(path).top_events
+        query, each = (
+            min(timed(getattr(reliab.load(path), method), top)[0] for _ in range(3))
+            for method in ("query", "importance")
+        )
+        row(path.stem, query, each, each / query)
+
+
+if __name__ == "__main__":
+    for part in (event_trees, cut_sets, importance):
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()

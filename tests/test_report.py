@@ -1,0 +1,125 @@
+"""The report, in a browser; and the plots, the editor support and the shell completion."""
+
+import hashlib
+import json
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from conftest import EXAMPLES, ROOT
+from pygments.lexers import get_lexer_for_filename
+from pygments.token import Error, Keyword
+
+import reliab
+from reliab.language.mistakes import STATEMENTS
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+LABEL = "<script>document.title = 'ran'</script> $x$"
+
+
+@pytest.fixture
+def page(write, cli):
+    model = write(
+        "m.rel", (EXAMPLES / "cooling.rel").read_text().replace("Pump A fails", LABEL).replace("pump_b", "`<i>$b$`")
+    )
+    assert cli("report", model, "-o", "m.html", "--set", "pump_a=0.9").code == 1
+    return Path("m.html").read_text(encoding="utf-8")
+
+
+def test_the_report_holds_everything_and_needs_nothing(page):
+    digest = hashlib.sha256(Path("m.rel").read_bytes()).hexdigest()
+    for words in (
+        digest,
+        f"reliab {reliab.__version__}",
+        "4 of 4 requirements FAIL",
+        "Minimal cut sets",
+        "Birnbaum",
+        "pump_a = 0.9",
+    ):
+        assert words in page
+    assert "Left out" not in page
+    assert (page.count("<script>"), "<i>" in page) == (1, False)
+    assert not re.findall(r'(?:src|href)="[^#]', page)
+
+
+@pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not installed")
+def test_the_report_in_a_browser(page, write, tmp_path):
+    """An outer page presses a button of the report and notes what it sees."""
+    write(
+        "probe.html",
+        """<iframe src="m.html" width="900" height="700" onload="
+      const page = this.contentDocument, width = () => page.querySelector('.view svg').getBoundingClientRect().width;
+      const before = width();
+      page.querySelector('[data-zoom=in]').click();
+      const shown = page.querySelector('.view').textContent.includes('<script>');
+      document.body.textContent = JSON.stringify([page.title, width() / before, shown, page.querySelectorAll('svg').length]);
+    "></iframe>""",
+    )
+    quiet = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+    quiet += ["--disable-component-update", "--disable-sync", f"--user-data-dir={tmp_path / 'profile'}"]
+    quiet += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command = [CHROMIUM, *quiet, "--allow-file-access-from-files", "--dump-dom", (tmp_path / "probe.html").as_uri()]
+    shown = subprocess.run(command, capture_output=True, timeout=120, check=True).stdout.decode()
+    title, zoom, label_is_text, pictures = json.loads(re.search(r"<body>(\[.*\])", shown)[1])
+    assert (title, zoom, label_is_text) == ("m.rel: reliability report", pytest.approx(1.5, 0.01), True)
+    assert pictures >= 4
+
+
+@pytest.mark.parametrize(
+    ("example", "part"),
+    [
+        ("reactor_upgrades", "Investment"),
+        ("routes", "Routes from 24 to 1"),
+        ("frigate", "Survivability"),
+        ("fleet", "Fleet wing"),
+        ("standby", "Markov chain generators"),
+        ("rockfall", "Strikes rockfall"),
+        ("tank_fire", "Event trees"),
+        ("shutdown", "Uncertainty"),
+    ],
+)
+def test_a_report_has_the_studies_of_its_model(tmp_path, example, part):
+    reliab.load(EXAMPLES / f"{example}.rel").report(tmp_path / "m.html")
+    page = (tmp_path / "m.html").read_text(encoding="utf-8")
+    assert re.search(f"<h[23]>{part}</h", page)
+    assert "Left out" not in page
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("invest layered_defense ship --budget 60 --sweep 20", "greedy"),
+        ("routes routes roads --from 24 --to 1", "dominated"),
+        ("fleet fleet --steps 30 --confidence 0.8", "confidence"),
+        ("fleet squadron --runs 20", "Never short so far"),
+        ("sweep frigate standoff survival --values 40,80", "standoff"),
+        ("diagnose cooling --given alarm", "power_loss"),
+    ],
+)
+def test_plots_and_csv(cli, tmp_path, command, words):
+    name, example, *rest = command.split()
+    ending = cli(name, EXAMPLES / f"{example}.rel", *rest, "--csv", "--plot", tmp_path / "p.svg")
+    assert (ending.code, ending.err, ending.out.count("\n") > 2) == (0, "", True)
+    assert words in list(ElementTree.parse(tmp_path / "p.svg").getroot().itertext())
+
+
+def test_highlighting_knows_the_language():
+    grammar = json.loads((ROOT / "dsl" / "rel.tmLanguage.json").read_text(encoding="utf-8"))
+    (declaration,) = [pattern["match"] for pattern in grammar["patterns"] if pattern["name"] == "storage.type.rel"]
+    lexer = get_lexer_for_filename("model.rel")
+    for word in STATEMENTS:
+        assert re.match(declaration, f"{word} x")[1] == word
+        assert (Keyword.Declaration, word) in lexer.get_tokens(f"{word} x")
+    for path in EXAMPLES.glob("*.rel"):
+        assert Error not in dict(lexer.get_tokens(path.read_text(encoding="utf-8"))), path
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="bash is not installed")
+def test_bash_completion(cli, write):
+    script = cli("completion", "bash").out
+    ask = f'source {write("c.sh", script)}; COMP_WORDS=(reliab cutsets m.rel --max-o); COMP_CWORD=3; _shtab_reliab; echo "${{COMPREPLY[@]}}"'
+    assert subprocess.run(["bash", "-c", ask], capture_output=True).stdout == b"--max-order\n"
