@@ -15,7 +15,7 @@ from reliab.model.arithmetic import single
 from reliab.model.checks.names import state_hint
 from reliab.model.structures import Markov
 from reliab.model.transitions import chain_numbers
-from reliab.presentation.analysis import Analysis, Chart, Series
+from reliab.presentation.analysis import Analysis, Chart, Series, spans_decades
 from reliab.presentation.listings import Cell, Listing
 
 _POINTS, _MOST_LINES = 101, 8
@@ -77,7 +77,15 @@ class ChainAnalysis(Analysis):
             for state, curve in self.curves.items()
             if state in largest
         ]
-        return [Chart(self.chain, self.unit.capitalize(), "Probability", lines)]
+        return [
+            Chart(
+                self.chain,
+                self.unit.capitalize(),
+                "Probability",
+                lines,
+                log_y=spans_decades([max(line.y) for line in lines]),
+            )
+        ]
 
 
 def markov(setting: Setting, name: str | None, until: Sequence[str]) -> ChainAnalysis:

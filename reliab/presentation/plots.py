@@ -67,7 +67,7 @@ def _draw(axes: Axes, chart: Chart) -> None:
         (chart.log_y, axes.set_yscale, axes.yaxis),
     ):
         if logarithmic:
-            scale("log")
+            scale("log", nonpositive="clip" if any(s.style == "bars" for s in chart.series) else "mask")
             axis.set_major_formatter("{x:g}")
             axis.set_minor_formatter("")
     axes.grid(axis="x" if any(series.style == "bars" for series in chart.series) else "both")

@@ -8,7 +8,7 @@ from reliab.analyses.setting import Setting
 from reliab.errors import ReliabError, ReliabWarning, ResourceLimitError, listing
 from reliab.files import write_whole
 from reliab.model.arithmetic import single
-from reliab.model.definitions import Defense, Gate, Path
+from reliab.model.definitions import Defense, Event, Gate, Path
 from reliab.model.spelling import spell
 from reliab.model.structures import EventTree, Markov, Network
 from reliab.model.terms import BLOCK_OPERATORS, Formula, Operation, Reference, Truth
@@ -25,6 +25,7 @@ from reliab.render.scene import Scene
 from reliab.render.text import MUTED, Line
 
 _FORMATS = {".svg": "svg", ".png": "png", ".pdf": "pdf", ".dot": "dot", ".gv": "dot"}
+_MOST_IDLE_EVENTS = 6  # that feed nothing; more are a data bank, and not part of the picture
 _DPI, _MOST_PIXELS, _LONGEST_SIDE = 144, 6e7, 30_000
 
 
@@ -75,6 +76,8 @@ def _page(setting: Setting, target: Formula | None, depth: int | None, probabili
             for n in specification.inputs
             if n not in used and (n in specification.top_events or not definitions[n].owner)
         ]
+        idle = {n for n in roots if isinstance(definitions[n], Event) and n not in specification.top_events}
+        roots = [name for name in roots if name not in idle or len(idle) <= _MOST_IDLE_EVENTS]
         roots.sort(
             key=lambda n: (
                 not isinstance(definitions.get(definitions[n].owner), EventTree),
@@ -103,7 +106,7 @@ def _page(setting: Setting, target: Formula | None, depth: int | None, probabili
             panels += [defense_panel(scene, definition)] if isinstance(definition, Defense) else []
         panels += [network_panel(scene, definition)] if isinstance(definition, Network) else []
         panels += [markov_panel(scene, definition)] if isinstance(definition, Markov) else []
-        panels += [event_tree_panel(scene, definition)] if isinstance(definition, EventTree) else []
+        panels[:0] = [event_tree_panel(scene, definition)] if isinstance(definition, EventTree) else []
     notes = _notes(scene, items, setting.given()) if panels else ["The model has no events."]
     caption = Panel()
     if notes:

@@ -33,7 +33,7 @@ def _step(branch: Formula) -> _Step:
         branch, negated = branch.operands[0], not negated
     if isinstance(branch, Reference) and branch.state is not None:
         return _Step(Reference(branch.name), "not " * negated + branch.state)
-    return _Step(branch, "no" if negated else "yes")
+    return _Step(branch, "false" if negated else "true")
 
 
 def event_tree_panel(scene: Scene, tree: structures.EventTree) -> Panel:
@@ -62,7 +62,9 @@ def event_tree_panel(scene: Scene, tree: structures.EventTree) -> Panel:
             return x if isinstance(step, int) else 40 + _COLUMN * (columns.index(step.subject) if columns else depth)
 
         fork, heights = min(map(edge, forks)), []
-        for step, onward in sorted(forks.items(), key=lambda item: isinstance(item[0], int) or item[0].answer != "no"):
+        for step, onward in sorted(
+            forks.items(), key=lambda item: isinstance(item[0], int) or item[0].answer != "false"
+        ):
             heights.append(y := grow(onward, depth + 1, edge(step) + _COLUMN * isinstance(step, _Step)))
             panel.wire((fork, y), (edge(step) + _COLUMN * isinstance(step, _Step), y))
             if isinstance(step, _Step):
