@@ -217,3 +217,18 @@ def test_chains_feed_gates_and_take_batches():
 def test_bad_chains(text, message):
     with pytest.raises(reliab.ModelError, match=message):
         reliab.loads(text)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        "failure = 0.1, depot_every = 9 days, depot_time = 1 day",
+        "subsystem a: mtbf = 50, spares = 0, resupply = 9 days",
+    ],
+)
+def test_a_query_does_not_ignore_what_only_the_simulation_has(settings):
+    model = reliab.loads(f"mission 9 days; fleet f {{ size = 3, required = 2, repair = 1; {settings} }}; gate g = f")
+    for ask in (lambda: model.probability("g"), model.run, model.check, model.marginals):
+        with pytest.raises(reliab.ModelError, match="has no exact probability"):
+            ask()
+    assert "only the simulation" in model.fleet().notes[0]

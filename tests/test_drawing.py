@@ -65,3 +65,10 @@ def test_a_refused_picture_leaves_the_old_file(tmp_path):
 def test_networks_chains_and_event_trees(tmp_path, example, target, shown):
     reliab.load(EXAMPLES / f"{example}.rel").draw(tmp_path / "a.svg", target)
     assert shown <= set(words(tmp_path / "a.svg"))
+
+
+@pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.rel")), ids=lambda path: path.stem)
+def test_every_example_is_drawn_and_says_what_its_figures_are(tmp_path, example):
+    reliab.load(example).draw(tmp_path / "a.svg", time=24)
+    caption = "No probabilities" if example.stem == "squadron" else "Exact probabilities at 24 h"
+    assert caption in " ".join(words(tmp_path / "a.svg"))

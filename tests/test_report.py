@@ -35,7 +35,7 @@ def test_the_report_holds_everything_and_needs_nothing(page):
     for words in (
         digest,
         f"reliab {reliab.__version__}",
-        "4 of 4 requirements FAIL",
+        "Requirements that FAIL: 4 of 4",
         "Minimal cut sets",
         "Birnbaum",
         "pump_a = 0.9",

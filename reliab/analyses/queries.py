@@ -15,6 +15,7 @@ from reliab.compiler.values import Values
 from reliab.engines.inference import Answer
 from reliab.laws.quantities import AMOUNT, ANY, Array
 from reliab.model.arithmetic import single
+from reliab.model.blocks.block import Fleet
 from reliab.model.definitions import TWO_STATES, Definition
 from reliab.model.functions import EXACT
 from reliab.model.inspection import changes_with_time
@@ -100,13 +101,18 @@ def rehearse(values: Values) -> None:
 
 
 def queries_of(values: Values) -> Sequence[Query]:
-    """The file's own, or else its top events. Where asserts name their own times, tops that need one are left out."""
+    """The file's own, or else its top events. Beside asserts, tops that lack a time or an exact value are left out."""
     specification = values.specification
     if specification.queries:
         return specification.queries
     tops = [Reference(name) for name in specification.top_events]
-    if specification.requirements and values.time is None:
-        tops = [top for top in tops if not any(map(changes_with_time, specification.needed(top)))]
+
+    def unanswerable(definition: Definition) -> bool:
+        simulated = isinstance(definition, Fleet) and definition.beyond_the_chain()
+        return simulated or (values.time is None and changes_with_time(definition))
+
+    if specification.requirements:
+        tops = [top for top in tops if not any(map(unanswerable, specification.needed(top)))]
     return [Query(Question(top)) for top in tops]
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 from reliab.analyses.cut_sets import cut_sets
 from reliab.analyses.fleets.chain import fleet_analysis
+from reliab.analyses.fleets.simulation import fleet_simulation
 from reliab.analyses.importance import importance
 from reliab.analyses.investment.options import Options
 from reliab.analyses.investment.plans import BudgetSweep, invest
@@ -36,7 +37,6 @@ _BUDGET_STEPS = 8
 class Section(NamedTuple):
     title: str
     analyses: Analyses
-    diagram: Formula | None = None
 
 
 def sections(setting: Setting) -> Iterator[Section]:
@@ -64,7 +64,9 @@ def sections(setting: Setting) -> Iterator[Section]:
                 [("", partial(routes, setting, name, (start, end), 5, None, None, None))],
             )
     for name, definition in definitions.items():
-        if isinstance(definition, Fleet):
+        if isinstance(definition, Fleet) and definition.beyond_the_chain():
+            yield Section(f"Fleet {name}", [("", partial(fleet_simulation, setting, name, None, 1000, 0, 0.0))])
+        elif isinstance(definition, Fleet):
             yield Section(f"Fleet {name}", [("", partial(fleet_analysis, setting, name, None))])
         elif isinstance(definition, Markov):
             yield Section(f"Markov chain {name}", [("", partial(markov, setting, name, ()))])

@@ -8,6 +8,7 @@ from reliab.analyses.setting import Setting
 from reliab.errors import ReliabError, ReliabWarning, ResourceLimitError, listing
 from reliab.files import write_whole
 from reliab.model.arithmetic import single
+from reliab.model.blocks.block import Fleet
 from reliab.model.definitions import Defense, Event, Gate, Path
 from reliab.model.spelling import spell
 from reliab.model.structures import EventTree, Markov, Network
@@ -47,12 +48,12 @@ def draw(path: FilePath, setting: Setting, target: Formula | None, depth: int | 
     write_whole(path, _encode(page, output_format))
 
 
-def svg(setting: Setting, target: Formula | None = None) -> str:
+def svg(setting: Setting) -> str:
     """With probabilities if they can be had."""
     try:
-        page, _ = _page(setting, target, None, probabilities=True)
+        page, _ = _page(setting, None, None, probabilities=True)
     except ReliabError:
-        page, _ = _page(setting, target, None, probabilities=False)
+        page, _ = _page(setting, None, None, probabilities=False)
     return _encode(page, "svg").decode()
 
 
@@ -94,7 +95,9 @@ def _page(setting: Setting, target: Formula | None, depth: int | None, probabili
         definitions[roots[0]] = (Path if is_path else Gate)(roots[0], target)
         stands_for[roots[0]] = target
     shown = outline(definitions, roots, depth)
-    distributions = _solve(setting, shown, stands_for) if probabilities else {}
+    needed = specification.needed(*(stands_for.get(name, Reference(name)) for name in shown.shown))
+    simulated = [d.name for d in needed if isinstance(d, Fleet) and d.beyond_the_chain()]
+    distributions = _solve(setting, shown, stands_for) if probabilities and not simulated else {}
     scene = Scene(shown, setting.values, distributions, _marks(setting))
 
     items = logic_items(scene)
@@ -108,6 +111,7 @@ def _page(setting: Setting, target: Formula | None, depth: int | None, probabili
         panels += [markov_panel(scene, definition)] if isinstance(definition, Markov) else []
         panels[:0] = [event_tree_panel(scene, definition)] if isinstance(definition, EventTree) else []
     notes = _notes(scene, items, setting.given()) if panels else ["The model has no events."]
+    notes += [f"No probabilities: {listing(simulated)} can only be simulated."] * bool(simulated)
     caption = Panel()
     if notes:
         room = max([360, *(panel.bounds()[2] - panel.bounds()[0] for panel in panels)])

@@ -7,9 +7,8 @@ from collections.abc import Iterator, Sequence
 from importlib import resources
 
 from reliab.analyses.results import Run, verdicts_listing
-from reliab.analyses.setting import Setting, title_of
+from reliab.analyses.setting import Setting
 from reliab.errors import ReliabError
-from reliab.model.terms import Formula
 from reliab.presentation.analysis import Analysis
 from reliab.presentation.listings import Listing, as_html, escape
 from reliab.presentation.plots import plotted
@@ -30,7 +29,7 @@ def report(setting: Setting, found: Run, version: str, overrides: Sequence[str])
         parts.append(("Requirements", re.sub(r"<td ([^>]*)>(holds|FAILS)</td>", r'<td class="\2" \1>\2</td>', table)))
     if found.results:
         parts.append(("Results", as_html(Run(results=found.results, asserts=(), passed=True)._listings())))
-    parts.append(("Diagram", _diagram(setting, None)))
+    parts.append(("Diagram", _diagram(setting)))
     parts += [(section.title, "".join(_section(setting, section))) for section in sections(setting)]
     facts = [[f"SHA-256 of {name}", digest] for name, digest in specification.files]
     facts += [
@@ -42,11 +41,7 @@ def report(setting: Setting, found: Run, version: str, overrides: Sequence[str])
     parts.append(("About this report", as_html([Listing("", (), facts, notes)])))
 
     failed = sum(not verdict.passed for verdict in found.asserts)
-    verdict = (
-        f"{failed} of {len(found.asserts)} requirements FAIL"
-        if failed
-        else f"All {len(found.asserts)} requirements hold"
-    )
+    verdict = f"Requirements that FAIL: {failed} of {len(found.asserts)}" if failed else "Every requirement holds"
     banner = f'<p class="verdict {"FAILS" if failed else "holds"}">{verdict}</p>' * bool(found.asserts)
     style, script = (
         resources.files("reliab.render").joinpath(name).read_text("utf-8") for name in ("report.css", "report.js")
@@ -81,8 +76,6 @@ def report(setting: Setting, found: Run, version: str, overrides: Sequence[str])
 
 
 def _section(setting: Setting, section: Section) -> Iterator[str]:
-    if section.diagram:
-        yield _diagram(setting, section.diagram)
     for name, analyse in section.analyses:
         yield f"<h3>{escape(name)}</h3>" * bool(name)
         try:
@@ -115,19 +108,18 @@ def _analysis(found: Analysis) -> str:
     )
 
 
-def _diagram(setting: Setting, target: Formula | None) -> str:
+def _diagram(setting: Setting) -> str:
     try:
         with watching(_SECONDS_PER_SECTION):
-            picture = _inline(svg(setting, target))
+            picture = _inline(svg(setting))
     except ReliabError as error:
         return _left_out(error)
     buttons = "".join(
         f'<button type="button" data-zoom="{step}">{word}</button>'
         for step, word in (("in", "Zoom in"), ("out", "Zoom out"), ("fit", "Fit"))
     )
-    name = "the model" if target is None else title_of(target)
     inside = f'<div class="tools">{buttons}</div><div class="view">{picture}</div>'
-    return f'<figure class="diagram" aria-label="Diagram of {escape(name)}">{inside}</figure>'
+    return f'<figure class="diagram" aria-label="Diagram of the model">{inside}</figure>'
 
 
 def _inline(picture: str) -> str:

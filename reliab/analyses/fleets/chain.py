@@ -14,7 +14,6 @@ from reliab.presentation.analysis import Analysis, Chart, Series
 from reliab.presentation.listings import Cell, Listing
 
 MOST_STEPS = 1_000_000
-_SIMULATED_ONLY = ("spares", "depot_every")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,8 +70,8 @@ def steps_in(setting: Setting, fleet: Fleet, steps: int | None) -> int | None:
 
 
 def beyond_the_chain(fleet: Fleet) -> tuple[str, ...]:
-    used = any(key in entry.settings for entry in fleet.entries for key in _SIMULATED_ONLY)
-    return ("The chain assumes spares at hand and no depot visits; only the simulation has those.",) * used
+    note = "The chain assumes spares at hand and no depot visits; only the simulation has those."
+    return (note,) * fleet.beyond_the_chain()
 
 
 def padded(curve: Sequence[np.ndarray], steps: int) -> np.ndarray:

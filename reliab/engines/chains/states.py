@@ -6,7 +6,7 @@ from reliab.compiler.values import Values
 from reliab.engines.contract import normalised
 from reliab.errors import ResourceLimitError
 from reliab.laws.quantities import Array, Numbers
-from reliab.model.arithmetic import to_floats
+from reliab.model.arithmetic import BadValue, to_floats
 from reliab.model.blocks.block import Fleet
 from reliab.model.definitions import Chain
 from reliab.model.structures import Markov
@@ -32,6 +32,9 @@ def state_at(values: Values, chain: Chain) -> Array:
     from reliab.engines.chains.fleet import FleetChain
 
     assert isinstance(chain, Fleet)
+    if chain.beyond_the_chain():
+        message = f"`{chain.name}` has stocks of spares or depot visits, so its state has no exact probability"
+        raise BadValue(message, chain.place, "simulate it with `reliab fleet --runs 1000`, or remove those settings")
     fleet, steps = FleetChain.of(values, chain), whole_steps(hours, float(values.number(chain.full_name("step"))))
     sides = np.array([fleet.serviceable() >= fleet.required, fleet.serviceable() < fleet.required], float)
     curve = np.array([each[:, -1, 0].copy() for each in fleet.backward(sides, int(steps.max()))])

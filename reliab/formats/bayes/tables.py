@@ -118,6 +118,6 @@ class Tables:
         draft.definitions += [self._tables[name][0] for name in self.variables if name in self._tables]
         if self._rounded:
             worst, name = max(self._rounded)
-            others = f", as do rows of {len(self._rounded) - 1:,} other tables" * (len(self._rounded) > 1)
+            others = f", and {len(self._rounded):,} tables in all have such rows" * (len(self._rounded) > 1)
             message = f"a row of `{name}` misses 1 by {worst:.2g}{others}"
             draft.diagnostics.append(Diagnostic(message, self.variables[name].place, "they are normalised", "warning"))

@@ -53,6 +53,10 @@ class Fleet(Block, Chain):
     def state_names(self) -> tuple[str, ...]:
         return Chain.state_names(self)
 
+    def beyond_the_chain(self) -> bool:
+        """Only the simulation knows stocks of spares and depot visits."""
+        return any(key in entry.settings for entry in self.entries for key in ("spares", "depot_every"))
+
     def chain_settings(self) -> tuple[str, ...]:
         return (
             "size",
