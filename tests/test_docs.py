@@ -37,9 +37,9 @@ def test_snippets_and_links(page, cli, write):
         elif language == "python":
             test = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
             assert test.examples, block
-            assert not doctest.DocTestRunner(optionflags=FLAGS).run(test, clear_globs=False).failed, cli(
-                "--version"
-            ).out
+            failures = []
+            doctest.DocTestRunner(optionflags=FLAGS).run(test, out=failures.append, clear_globs=False)
+            assert not failures, "".join(failures)
             names = test.globs
         elif language == "console":
             for command, shown in re.findall(r"^\$ reliab (.*)\n((?:(?!\$ ).*\n)*)", block, re.M):
