@@ -127,7 +127,8 @@ def test_a_workbook_with_values_links_and_layers(write):
         ('name,value\nrate,"1,250"', "could be a number above 1000 or a decimal fraction"),
         ("name;value\na;0,25\nrate;1.250", "could be a number above 1000 or a decimal fraction"),
         ("name,value\na,", "`a` has no value"),
-        ("name,value\na,n/a", "t.csv:2:3: error"),
+        ("name,value\na,n/a", "t.csv:2:3: error: `n/a` is not a number"),
+        ("name,value\na,NaN", "`NaN` is not a number"),
         ("name,value\na,1.5", "t.csv:2:3: error: 1.5 is out of range"),
         ("name,value\ntop,0.5", "`top` is a gate"),
         ("name,value,unti\na,0.5,", "did you mean `unit`"),
@@ -157,3 +158,19 @@ def test_fmt_keeps_meaning_and_comments_and_then_rests(write, cli, example):
     cli("fmt", write("m.rel", text.replace("\n  ", "\n\t")))
     assert Path("m.rel").read_text(encoding="utf-8").split() == text.split()
     assert cli("fmt", "--check", "m.rel").code == 0
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("name,value\n", "has no rows"),
+        ("from,to,availability\nx,y,\n", "t.csv:2:1: warning: this link is given no way"),
+    ],
+)
+def test_a_table_that_leaves_things_out_gets_a_warning(write, table, message):
+    with pytest.warns(reliab.ReliabWarning, match=message):
+        reliab.loads("network n { x -- y }", data=write("t.csv", table))
+
+
+def test_full_width_digits_in_a_table(write):
+    assert reliab.loads("gate g = a", data=write("t.csv", "name,value\na,０．２５")).probability("g") == 0.25

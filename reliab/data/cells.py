@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
@@ -17,6 +18,8 @@ T = TypeVar("T", bound=Term)
 _COMMA_NUMBER = re.compile(r"[-+]?[0-9]*,[0-9]+(?![0-9,.])")
 _POINT_NUMBER = re.compile(r"[-+]?[0-9]*\.[0-9]+(?![0-9,.])")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}(?![0-9eE])")
+_MISSING = re.compile(r"n/?a|nan|[-+]?inf(inity)?|null|none|tbd", re.IGNORECASE)  # these would parse as names
+_WIDE_DIGITS = {0xFF10 + digit: str(digit) for digit in range(10)}
 _YES, _NO = ("true", "yes", "y", "1", "x"), ("false", "no", "n", "0", "")
 
 
@@ -24,13 +27,13 @@ class Numerals:
     """A sheet's decimal mark is settled by its numbers that can be read in only one way."""
 
     def __init__(self, cells: Iterable[Cell]) -> None:
-        texts = [plain_signs(cell.text) for cell in cells if not cell.is_number]
+        texts = [_plain(cell) for cell in cells if not cell.is_number]
         clear = [text for text in texts if not _GROUPED.match(text)]
         self._commas = any(map(_COMMA_NUMBER.match, clear))
         self._points = any(map(_POINT_NUMBER.match, clear))
 
     def expression(self, cell: Cell, unit: str = "") -> Expression:
-        text = plain_signs(cell.text)
+        text = _plain(cell)
         grouped = None if cell.is_number else _GROUPED.match(text)
         if grouped and ((not self._commas or self._points) if "," in grouped[0] else self._commas):
             hint = "write it without a separator for thousands, or with more or fewer than three decimals"
@@ -39,14 +42,15 @@ class Numerals:
             text = text.replace(",", ".", 1)
         if text.startswith("="):
             raise BadValue("this cell holds a formula without its value", cell.place, "calculate the sheet and save it")
-        try:
-            return _placed(parse_expression(str(cell.place), f"{text} {unit}".rstrip()), cell)
-        except ModelError:
-            raise BadValue(
-                f"`{f'{cell.text} {unit}'.strip()}` is not a number",
-                cell.place,
-                "write it like 0.05, 5e-2, 5% or 2 per year",
-            ) from None
+        if not _MISSING.fullmatch(text):
+            with suppress(ModelError):
+                return _placed(parse_expression(str(cell.place), f"{text} {unit}".rstrip()), cell)
+        shown = f"{cell.text} {unit}".strip()
+        raise BadValue(f"`{shown}` is not a number", cell.place, "write it like 0.05, 5e-2, 5% or 2 per year")
+
+
+def _plain(cell: Cell) -> str:
+    return plain_signs(cell.text).translate(_WIDE_DIGITS)
 
 
 def formula(cell: Cell) -> Formula:

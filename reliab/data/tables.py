@@ -67,6 +67,7 @@ class _Applier:
         self._positions = {definition.name: i for i, definition in reversed(list(enumerate(draft.definitions)))}
         self._given: dict[str, Place] = {}
         self._numerals = Numerals(())
+        self._has_failures = False  # the sheet at hand says how its links fail
         self._links: dict[str, list[structures.Link]] = {}
         self._declared: dict[tuple[str, str], int] = {}  # links of the model, which a row may fill in
 
@@ -87,6 +88,9 @@ class _Applier:
             for cells in sheet.rows
             if not cells[0].text.startswith("#") and [_column(cell.text) for cell in cells] != keys
         ]
+        if not rows:
+            notes.append(Diagnostic("this table has no rows", sheet.header[0].place, "it changes nothing", "warning"))
+        self._has_failures = not {"availability", "down"}.isdisjoint(keys)
         numeric = (*_VALUES, *LAYER_NUMBERS, "time")
         self._numerals = Numerals(cell for _, row in rows for key, cell in row.items() if key in numeric)
         width = max(position for position, key in enumerate(keys, 1) if key)
@@ -222,6 +226,9 @@ class _Applier:
             link = replace(
                 link, down=self._link_event(network.name, link, self._numerals.expression(row["availability"]))
             )
+        elif self._has_failures and link.down is None:
+            message, hint = "this link is given no way to fail", "if it never does, write an availability of 1"
+            self._draft.diagnostics.append(Diagnostic(message, place, hint, "warning"))
         links[len(links) if position is None else position : None if position is None else position + 1] = [link]
 
     def _link_event(self, network: str, link: structures.Link, availability: Expression) -> Reference:
