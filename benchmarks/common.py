@@ -65,6 +65,6 @@ def require_close(name: str, found: float, right: float, tolerance: float) -> No
         sys.exit(f"{name}: {found!r} is not {right!r}")
 
 
-def row(*cells: object, widths: Sequence[int] = (22, 11, 11, 9, 9, 9)) -> None:
+def row(*cells: object, widths: Sequence[int] = (22, 11, 11, 9, 9, 9, 9)) -> None:
     texts = [f"{cell:.3f}" if isinstance(cell, float) else "-" if cell is None else str(cell) for cell in cells]
     print("".join(f"{text:{width}} " for text, width in zip(texts, widths, strict=False)).rstrip(), flush=True)

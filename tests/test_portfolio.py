@@ -22,6 +22,7 @@ from reliab.compiler.folding import fold, use_counts
 from reliab.compiler.graph import CONSTANT, Node, Op, Problem
 from reliab.compiler.simplify import simplify
 from reliab.engines import choice, contraction
+from reliab.engines.bdd import orders, race
 from reliab.engines.elimination.slicing import sliced
 
 pytestmark = pytest.mark.filterwarnings("ignore:(?s).*is listed twice:reliab.ReliabWarning")
@@ -63,6 +64,17 @@ def test_each_rewrite_keeps_the_function(rewrite):
             changed += 1
             assert truth_table(fold(rewritten)) == truth_table(problem) == truth_table(simplify(problem)), seed
     assert changed >= 5
+
+
+@pytest.mark.parametrize("position", range(6))
+def test_each_order_of_variables_against_enumeration(monkeypatch, position):
+    monkeypatch.setattr(race, "candidates", lambda module: [orders.candidates(module)[position]])
+    for seed in range(15):
+        sample = RandomModel(seed)
+        given, likelihood = sample.evidence()
+        if right := sample.marginals(likelihood):
+            found = reliab.loads(sample.text).query(sample.top, given, engine="bdd")
+            assert found.distribution == close(right[sample.top]), seed
 
 
 def test_wide_shared_gates_against_enumeration():

@@ -74,3 +74,10 @@ def test_mef_cut_sets(row):
 def test_aralia(cli, row):
     (result,) = json.loads(cli("query", PUBLIC / "data" / "aralia" / f"{row['tree']}.xml", "--json").out)["results"]
     assert (result["target"], result["probability"]) == (row["top"], close(float(row["probability"]), 1e-9))
+
+
+def test_cut_sets_of_a_tree_with_support_systems_need_little_memory():
+    """Under depth-first orders alone building its diagram takes over ten million nodes."""
+    model = reliab.load(PUBLIC / "data" / "pwr" / "LLOCA-1.xml")
+    found = model.cutsets("FT42.G186", max_memory="100MB", approximations=True)
+    assert found.cut_sets[0].probability <= found.probability <= found.rare_event

@@ -1,11 +1,13 @@
-"""Variable orders worth trying. None wins everywhere; each is a depth-first walk that ranks inputs differently."""
+"""Variable orders worth trying. None wins everywhere; most are depth-first walks that rank inputs differently."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from reliab.compiler.graph import Op
 from reliab.compiler.modules import Module
+from reliab.engines.elimination.order import greedy
 
 _MOST_FOR_SUPPORTS = 6000  # nodes; a set of variables for each takes memory in proportion to the square
 _MOST_RERANKED = 64  # inputs of one gate; ranking them again after each takes time in proportion to the square
@@ -16,7 +18,12 @@ _Rank: TypeAlias = Callable[[int, int], tuple[float, ...]]  # from a node and th
 Order: TypeAlias = list[int]  # tables, whose chances come in this order from the top of the diagram
 
 
-def candidates(module: Module) -> list[Callable[[], Order]]:
+class Candidate(NamedTuple):
+    find: Callable[[], Order]
+    seeded: bool  # it often starts badly and ends well, so it always reaches the long rounds
+
+
+def candidates(module: Module) -> list[Candidate]:
     """The most often useful first. Each order is worked out only when it is called for."""
     graph = module.graph
     depth, uses, support, weight = [0] * len(graph), [0] * len(graph), [0] * len(graph), [0.0] * len(graph)
@@ -38,13 +45,16 @@ def candidates(module: Module) -> list[Callable[[], Order]]:
     def familiar_and_large(n: int, placed: int) -> tuple[float, ...]:
         return -(support[n] & placed).bit_count() / size[n], -size[n], -uses[n]
 
-    walks = [
+    walks: list[Callable[[], Order]] = [
         partial(_walk, module, familiar_and_small, rerank=small),
         partial(_walk, module, lambda n, _: (-depth[n], -uses[n])),
         partial(_walk, module, lambda n, _: (-weight[n],)),
         partial(_walk, module, familiar_and_large, rerank=small),
         partial(_walk, module, lambda n, _: (-uses[n], size[n])),
     ]
+    by_separators = partial(_separators_first, module)
+    if small:
+        walks.insert(1, by_separators)
     if any(node.op == Op.TABLE and node.inputs for node in graph):
         # A long chain of small tables is built in linear time only with each table above its parents.
         walks.insert(2, partial(_walk, module, lambda n, _: (-depth[n],), upside_down=True))
@@ -52,7 +62,35 @@ def candidates(module: Module) -> list[Callable[[], Order]]:
         # An automaton stays small only if it meets its inputs in its own order.
         walks.insert(0, partial(_walk, module, lambda n, _: (graph[n].rule is None,)))
         walks.insert(1, partial(_walk, module, lambda n, _: (graph[n].rule is None,), shared_first=uses))
-    return list(walks)
+    return [Candidate(walk, walk is by_separators) for walk in walks]
+
+
+def _separators_first(module: Module) -> Order:
+    """Down the tree of an elimination order: what holds the graph together, then each of the parts that this leaves.
+
+    Where few variables join the parts, as with support systems, the diagram can be a thousandth of any walk's.
+    """
+    graph = module.graph
+    edges = [(number, literal >> 1) for number, node in enumerate(graph) for literal in node.inputs]
+    eliminated = greedy([*edges, *zip(range(len(graph)))], [2] * len(graph), 0, math.inf).variables
+    position = {number: place for place, number in enumerate(eliminated)}
+    above: list[set[int]] = [set() for _ in graph]
+    for edge in edges:
+        above[min(edge, key=position.__getitem__)].update(edge)
+    below: list[list[int]] = [[] for _ in graph]
+    size, stack, order = [1] * len(graph), [], []
+    for number in eliminated:
+        if later := above[number] - {number}:
+            parent = min(later, key=position.__getitem__)
+            above[parent] |= later
+            below[parent].append(number)
+            size[parent] += size[number]
+        else:
+            stack.append(number)
+    while stack:
+        order.append(stack.pop())
+        stack += sorted(below[order[-1]], key=lambda number: -size[number])
+    return [number for number in order if graph[number].op == Op.TABLE]
 
 
 def _walk(

@@ -1,6 +1,6 @@
 """Variable orders raced under a growing budget of nodes, until one of them finishes.
 
-Every order runs in the two short rounds. How far each got says which ones deserve the long rounds.
+Every order runs in the two short rounds. The long rounds go to the one that got furthest, and to the seeded one.
 """
 
 from collections.abc import Callable
@@ -47,14 +47,18 @@ class Race:
         self._budgets = [budget for budget in _SHORT_ROUNDS if budget >= least] or [least]
         self._short_rounds = len(self._budgets)
         self._budgets.append(max(_FIRST_LONG_ROUND, _GROWTH * least))
-        self._progress: dict[Callable[[], Order], int] = {cache(order): 0 for order in candidates(module)}
+        runners: dict[Callable[[], Order], bool] = {cache(order.find): order.seeded for order in candidates(module)}
+        self._progress = dict.fromkeys(runners, 0)
+        self._seeded = [runner for runner, seeded in runners.items() if seeded]
 
     def _budget(self) -> int:
         return min(self._budgets[0], self._capacity)
 
     def _runners(self) -> list[Callable[[], Order]]:
         ranked = sorted(self._progress, key=lambda runner: -self._progress[runner])
-        return ranked if self._short_rounds > 0 else ranked[:_FINALISTS]
+        if self._short_rounds > 0:
+            return ranked
+        return list(dict.fromkeys([ranked[0], *self._seeded, *ranked]))[:_FINALISTS]
 
     def _threads(self) -> int:
         if self._budget() <= _SHORT_ROUNDS[0]:
