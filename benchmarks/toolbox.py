@@ -6,8 +6,9 @@ python benchmarks/toolbox.py [event_trees] [cut_sets] [importance]
 import sys
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
-from common import data, expected, require_close, row, scram, timed
+from common import data, expected, in_fresh_process, require_close, row, scram, timed
 
 import reliab
 
@@ -28,13 +29,21 @@ def event_trees() -> None:
         row(name, seconds, peer, seconds / (peer or SCRAM_TIMEOUT))
 
 
+def count(path: Path) -> tuple[float, Any]:
+    return timed(lambda: reliab.load(path).cutsets(top=100, timeout=60))
+
+
 def cut_sets() -> None:
     """The count and the 100 most probable, against SCRAM's list. Its default limit on order is lifted."""
     row("tree", "reliab s", "SCRAM s", "count")
     ours = theirs = 0.0
     for entry in [entry for entry in expected("aralia") if entry["cut_sets"]]:
         path = data("aralia", f"{entry['tree']}.xml")
-        seconds, found = timed(lambda file=path: reliab.load(file).cutsets(top=100))
+        try:
+            seconds, found = in_fresh_process(count, path)
+        except reliab.ResourceLimitError:
+            row(entry["tree"], None, scram(path, "--probability", "1", "-l", "1000", timeout=SCRAM_TIMEOUT))
+            continue
         if entry["cut_sets_checked"] == "yes":
             require_close(entry["tree"], found.count, int(entry["cut_sets"]), 0)
         peer = scram(path, "--probability", "1", "-l", "1000", timeout=SCRAM_TIMEOUT) if found.count < 10**7 else None
