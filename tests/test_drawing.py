@@ -69,6 +69,6 @@ def test_networks_chains_and_event_trees(tmp_path, example, target, shown):
 
 @pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.rel")), ids=lambda path: path.stem)
 def test_every_example_is_drawn_and_says_what_its_figures_are(tmp_path, example):
-    reliab.load(example).draw(tmp_path / "a.svg", time=24)
-    caption = "No probabilities" if example.stem == "squadron" else "Exact probabilities at 24 h"
-    assert caption in " ".join(words(tmp_path / "a.svg"))
+    reliab.load(example).draw(tmp_path / "a.svg")
+    captions = {"squadron": "No probabilities", "fleet": "Exact probabilities at 2400 h"}
+    assert captions.get(example.stem, "Exact probabilities") in " ".join(words(tmp_path / "a.svg"))

@@ -65,13 +65,13 @@ class Setting:
         found = {d.name: d for d in self.specification.definitions.values() if isinstance(d, kind) and test(d)}
         if name is None and len(found) == 1:
             return next(iter(found.values()))
-        if name is None or not isinstance(name, str) or name not in found:
-            known = f"the model has {listing(list(found))}" if found else "the model has none"
-            raise ReliabError(
-                f"name a {noun}; {known}"
-                if name is None
-                else f"`{name}` is not a {noun}; {did_you_mean(str(name), found, known)}"
-            )
+        if not found:
+            raise ReliabError(f"the model has no {noun}")
+        known = f"the model has {listing(list(found))}"
+        if name is None:
+            raise ReliabError(f"say which {noun}; {known}")
+        if not isinstance(name, str) or name not in found:
+            raise ReliabError(f"there is no {noun} `{name}`; {did_you_mean(str(name), found, known)}")
         return found[name]
 
 

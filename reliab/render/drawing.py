@@ -68,6 +68,8 @@ def _encode(page: Page, output_format: str) -> bytes:
 
 def _page(setting: Setting, target: Formula | None, depth: int | None, probabilities: bool) -> tuple[Page, Outline]:
     specification = setting.specification
+    if setting.values.time is None and specification.queries:  # the caption names the time
+        setting = setting.using(setting.values.at(specification.queries[0].question.time))
     definitions = dict(specification.definitions)
     stands_for: dict[str, Formula] = {}
     if target is None:

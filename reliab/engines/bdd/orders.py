@@ -1,6 +1,5 @@
 """Variable orders worth trying. None wins everywhere; most are depth-first walks that rank inputs differently."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple, TypeAlias
@@ -11,6 +10,7 @@ from reliab.engines.elimination.order import greedy
 
 _MOST_FOR_SUPPORTS = 6000  # nodes; a set of variables for each takes memory in proportion to the square
 _MOST_RERANKED = 64  # inputs of one gate; ranking them again after each takes time in proportion to the square
+_HOPELESS = 2.0**120  # entries; past this an elimination order says nothing, and is slow to finish
 
 _Rank: TypeAlias = Callable[[int, int], tuple[float, ...]]  # from a node and the set of nodes placed; least first
 
@@ -72,7 +72,8 @@ def _separators_first(module: Module) -> Order:
     """
     graph = module.graph
     edges = [(number, literal >> 1) for number, node in enumerate(graph) for literal in node.inputs]
-    eliminated = greedy([*edges, *zip(range(len(graph)))], [2] * len(graph), 0, math.inf).variables
+    nodes = list(range(len(graph)))
+    eliminated = greedy([*edges, *zip(nodes)], [2] * len(graph), 0, _HOPELESS).variables or nodes
     position = {number: place for place, number in enumerate(eliminated)}
     above: list[set[int]] = [set() for _ in graph]
     for edge in edges:
