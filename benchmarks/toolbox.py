@@ -4,6 +4,7 @@ python benchmarks/toolbox.py [event_trees] [cut_sets] [importance]
 """
 
 import sys
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -39,14 +40,15 @@ def cut_sets() -> None:
     ours = theirs = 0.0
     for entry in [entry for entry in expected("aralia") if entry["cut_sets"]]:
         path = data("aralia", f"{entry['tree']}.xml")
+        listed = partial(scram, path, "--probability", "1", "-l", "1000", timeout=SCRAM_TIMEOUT)
         try:
             seconds, found = in_fresh_process(count, path)
         except reliab.ResourceLimitError:
-            row(entry["tree"], None, scram(path, "--probability", "1", "-l", "1000", timeout=SCRAM_TIMEOUT))
+            row(entry["tree"], None, listed())
             continue
         if entry["cut_sets_checked"] == "yes":
             require_close(entry["tree"], found.count, int(entry["cut_sets"]), 0)
-        peer = scram(path, "--probability", "1", "-l", "1000", timeout=SCRAM_TIMEOUT) if found.count < 10**7 else None
+        peer = listed() if found.count < 10**7 else None
         row(
             entry["tree"],
             seconds,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliab.analyses.queries import ask, queries_of, run
+from reliab.analyses.queries import ask, queries_of, verdicts
 from reliab.analyses.setting import Setting, with_given
 from reliab.errors import ModelError
 from reliab.model.checks.checker import check_question
@@ -69,7 +69,7 @@ def compare(old: Setting, new: Setting) -> Comparison:
             a, b = before.get(title), after.get(title)
             ratio = None if a is None or b is None else b / a if a else np.inf if b else 1.0
             results.append(ResultChange(query=title, old=a, new=b, ratio=ratio))
-    was, now = ({v.requirement: v.passed for v in run(each, queries=False).asserts} for each in (old, new))
+    was, now = ({v.requirement: v.passed for v in verdicts(each.values)} for each in (old, new))
     first, second = old.specification.definitions, new.specification.definitions
     changed = [name for name in second if name in first and not _same(first[name], second[name])]
     return Comparison(

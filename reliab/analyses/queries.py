@@ -72,14 +72,18 @@ def _shaped(setting: Setting, cases: Array) -> Array:
     return np.broadcast_to(cases, math.prod(setting.shape or ())).reshape(setting.shape or ()).copy()
 
 
-def run(setting: Setting, queries: bool = True) -> Run:
-    asked = queries_of(setting.values) if queries else []
+def run(setting: Setting) -> Run:
+    asked = queries_of(setting.values)
     if setting.specification.queries:
         results = [ask(setting, each) for each in asked]
     else:
         results = query_each(setting, [each.question.target for each in asked])
-    verdicts = [_judge(setting.values, requirement) for requirement in setting.specification.requirements]
-    return Run(results=tuple(results), asserts=tuple(verdicts), passed=all(verdict.passed for verdict in verdicts))
+    asserts = verdicts(setting.values)
+    return Run(results=tuple(results), asserts=asserts, passed=all(verdict.passed for verdict in asserts))
+
+
+def verdicts(values: Values) -> tuple[Verdict, ...]:
+    return tuple(_judge(values, requirement) for requirement in values.specification.requirements)
 
 
 def ask(setting: Setting, each: Query) -> Result:
@@ -111,7 +115,7 @@ def queries_of(values: Values) -> Sequence[Query]:
         simulated = isinstance(definition, Fleet) and definition.beyond_the_chain()
         return simulated or (values.time is None and changes_with_time(definition))
 
-    if specification.requirements:
+    if specification.requirements and any(map(unanswerable, specification.definitions.values())):
         tops = [top for top in tops if not any(map(unanswerable, specification.needed(top)))]
     return [Query(Question(top)) for top in tops]
 

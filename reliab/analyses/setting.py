@@ -94,6 +94,10 @@ def checked_number(value: object, what: str, low: float = 0, high: float = math.
     return float(value)
 
 
+def checked_timeout(seconds: object) -> float | None:
+    return None if seconds is None else checked_number(seconds, "the timeout, in seconds,")
+
+
 def checked_count(value: object, what: str, low: int = 1, high: int = 10**7) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
         raise ReliabError(f"{what} must be a whole number from {low} to {high:,}, not {value!r}")

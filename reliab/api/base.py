@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from reliab.analyses.setting import Setting, checked_number
+from reliab.analyses.setting import Setting, checked_timeout
 from reliab.api import arguments
 from reliab.api.arguments import Arrays, Given, Options
 from reliab.engines.cache import Cache
@@ -42,14 +42,14 @@ class Base:
             raise ReliabError(
                 f"there is no argument `{key}`; {did_you_mean(key, known, f'the options are {listing(known)}')}"
             )
-        timeout, arrays = options.get("timeout"), Arrays(options)
+        arrays = Arrays(options)
         if arrays.shape is not None and not batch:
             raise ReliabError("only `probability`, `query` and `marginals` take arrays in `params` and `time`")
         inference = Inference(
             arguments.engine_name(options.get("engine", "auto")), memory_limit(options.get("max_memory")), self._cache
         )
         with (
-            watching(None if timeout is None else checked_number(timeout, "the timeout, in seconds,")),
+            watching(checked_timeout(options.get("timeout"))),
             connected(options.get("scheduler")),
             without_collection(),
         ):

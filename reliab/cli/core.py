@@ -4,14 +4,14 @@ import sys
 from argparse import Namespace
 
 from reliab.analyses.results import Run
-from reliab.cli.options import GIVEN, JSON, MODEL, SOLVING, TABLES, given, model_of, options, take_files
+from reliab.cli.options import GIVEN, JSON, MODEL, SOLVING, TABLES, files_among, given, model_of, options
 from reliab.cli.output import print_json, show
 from reliab.cli.registry import argument, command
 from reliab.errors import ReliabError
 from reliab.presentation.analysis import plain_data
 
 _EXPLAIN = argument("--explain", "also show modules, engines, sizes and times")
-_MORE_FILES = argument("targets", "more files of the same model", "FILE", is_file=True, nargs="*")
+_MORE_FILES = argument("files", "more files of the same model", "FILE", is_file=True, nargs="*")
 
 
 def _show(found: Run, arguments: Namespace, keys: tuple[str, ...]) -> None:
@@ -33,8 +33,7 @@ def run(arguments: Namespace) -> int:
       reliab run cooling.rel
       reliab run cooling.rel --set pump_a=0.1 --time "1 year" --json
     """
-    arguments.others = [*(arguments.others or ()), *arguments.targets]
-    found = model_of(arguments).run(**options(arguments))
+    found = model_of(arguments, last=arguments.files).run(**options(arguments))
     if not found.results and not found.asserts:
         raise ReliabError(f"{arguments.model} has no events, queries or asserts")
     _show(found, arguments, ("results", "asserts", "passed"))
@@ -58,9 +57,9 @@ def query(arguments: Namespace) -> None:
       reliab query cooling.rel "train_a and not train_b" --given "storm or valve"
       reliab query cooling.rel no_flow --set "valve_rate=1 per year" --time "90 days"
     """
-    take_files(arguments)
-    model = model_of(arguments)
-    if not (targets := arguments.targets or model.top_events):
+    files = files_among(arguments.targets)
+    model = model_of(arguments, last=files)
+    if not (targets := [word for word in arguments.targets if word not in files] or model.top_events):
         raise ReliabError(f"{arguments.model} has no events to query")
     results = tuple(model._query_each(targets, given(model, arguments.given), options(arguments)))
     _show(Run(results=results, asserts=(), passed=True), arguments, ("results",))
@@ -74,8 +73,7 @@ def check(arguments: Namespace) -> None:
       reliab check cooling.rel
       reliab check no_mission.rel --time "1 year"
     """
-    arguments.others = [*(arguments.others or ()), *arguments.targets]
-    model = model_of(arguments)
+    model = model_of(arguments, last=arguments.files)
     model.check(**options(arguments))
     if not (count := len(model.variables)) and not model._specification.definitions:
         raise ReliabError(f"{arguments.model} defines nothing")

@@ -72,10 +72,7 @@ def convert(arguments: Namespace) -> None:
       reliab convert tree.xml tree.rel
       reliab convert cooling.rel cooling.xdsl --time "1 year"
     """
-    arguments.others = [*arguments.files[1:], *(arguments.others or ())]
-    model_of(arguments, arguments.files[0]).convert(
-        arguments.output, time=arguments.time, max_memory=arguments.max_memory
-    )
+    model_of(arguments, arguments.files).convert(arguments.output, time=arguments.time, max_memory=arguments.max_memory)
 
 
 @command(

@@ -8,7 +8,7 @@ import sys
 import threading
 import warnings
 
-from reliab.analyses.setting import checked_number
+from reliab.analyses.setting import checked_timeout
 from reliab.cli import core, files, studies, toolbox  # noqa: F401  # each declares its commands
 from reliab.cli.registry import COMMANDS, command_parser, main_parser
 from reliab.errors import ReliabError, ReliabWarning, ResourceLimitError
@@ -62,8 +62,7 @@ def _run(words: list[str]) -> int:
         parser.print_help(sys.stderr)
         return 2
     arguments = command_parser(words[0]).parse_intermixed_args(words[1:])
-    timeout = getattr(arguments, "timeout", None)
-    with watching(None if timeout is None else checked_number(timeout, "the timeout, in seconds,")):
+    with watching(checked_timeout(getattr(arguments, "timeout", None))):
         return COMMANDS[words[0]][0](arguments) or 0
 
 

@@ -1,6 +1,7 @@
 """Arguments and options that several commands share, and their translation for the Python interface."""
 
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -47,15 +48,14 @@ def optional_name(what: str) -> Argument:
     return argument("name", f"the {what}, if the model has several", what.split()[-1].upper(), nargs="?")
 
 
-def model_of(arguments: Namespace, path: str | None = None) -> Model:
-    return load([path or arguments.model, *(arguments.others or ())], data=arguments.data or ())
+def model_of(arguments: Namespace, first: Sequence[str] = (), last: Sequence[str] = ()) -> Model:
+    """From the files `first`, or else MODEL; then those of `--with`; then `last`."""
+    return load([*(first or [arguments.model]), *(arguments.others or ()), *last], data=arguments.data or ())
 
 
-def take_files(arguments: Namespace) -> None:
+def files_among(words: Sequence[str]) -> list[str]:
     """Targets that are model files are more files of the model."""
-    files = [word for word in arguments.targets if suffix_of(Path(word)) in SUFFIXES and Path(word).is_file()]
-    arguments.others = [*(arguments.others or ()), *files]
-    arguments.targets = [word for word in arguments.targets if word not in files]
+    return [word for word in words if suffix_of(Path(word)) in SUFFIXES and Path(word).is_file()]
 
 
 def options(arguments: Namespace) -> Options:

@@ -194,4 +194,4 @@ def diff(a: Namespace) -> None:
     Examples:
       reliab diff cooling.rel cooling_new.rel
     """
-    show(model_of(a).diff(model_of(a, a.new), **options(a)), a)
+    show(model_of(a).diff(model_of(a, [a.new]), **options(a)), a)

@@ -69,7 +69,7 @@ def steps_in(setting: Setting, fleet: Fleet, steps: int | None) -> int | None:
     return None if steps is None else checked_count(steps, "the number of steps", 0, MOST_STEPS)
 
 
-def beyond_the_chain(fleet: Fleet) -> tuple[str, ...]:
+def chain_notes(fleet: Fleet) -> tuple[str, ...]:
     note = "The chain assumes spares at hand and no depot visits; only the simulation has those."
     return (note,) * fleet.beyond_the_chain()
 
@@ -102,5 +102,5 @@ def fleet_analysis(setting: Setting, name: str | None, steps: int | None) -> Fle
         at_strength=tuple(curves[0].tolist()),
         never_short=tuple(curves[1].tolist()),
         serviceable=tuple(curves[2].tolist()),
-        notes=beyond_the_chain(fleet),
+        notes=chain_notes(fleet),
     )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliab.analyses.fleets.chain import beyond_the_chain, padded, steps_in
+from reliab.analyses.fleets.chain import chain_notes, padded, steps_in
 from reliab.analyses.fleets.stock_and_flow import Operation, simulate
 from reliab.analyses.intervals import share_interval
 from reliab.analyses.setting import Setting, checked_count, checked_number
@@ -102,7 +102,7 @@ def fleet_size(
         curves={size: tuple(curves[size].tolist()) for size in shown},
         runs=runs,
         seed=seed if runs else None,
-        notes=() if runs else beyond_the_chain(fleet),
+        notes=() if runs else chain_notes(fleet),
     )
 
 
