@@ -21,6 +21,8 @@ class Folding:
             return self._at_least(node.argument, inputs)
         if node.op == Op.XOR:
             return self._parity(inputs)
+        if node.rule and max(inputs, default=TRUE) <= FALSE:
+            return TRUE if node.rule.ends_true([literal == TRUE for literal in inputs]) else FALSE
         if node.support and node.size == 2:
             false, true = node.support[::2], node.support[1::2]
             if not any(false) or not any(true):

@@ -34,6 +34,12 @@ class Automaton:
 
     layers: tuple[Array, ...]
 
+    def ends_true(self, inputs: Sequence[bool]) -> bool:
+        state = 0
+        for layer, value in zip(self.layers, inputs, strict=True):
+            state = layer[state, int(value)]
+        return bool(state)
+
     def width(self, layer: int) -> int:
         return len(self.layers[layer]) if layer < len(self.layers) else 2
 

@@ -13,6 +13,7 @@ from reliab.laws.quantities import Array
 
 NAME = "closed-form"
 _LARGE_BATCH = 200  # cases
+_MANY_ALIKE = 32  # inputs of a vote, from which counting them at once is quicker
 
 
 def serves(module: Module) -> bool:
@@ -34,11 +35,17 @@ def prepare(module: Module, demand: Demand) -> Solver:
 
 def _conditionals(module: Module, demand: Demand, slots: Sequence[Array]) -> dict[int, Array]:
     graph, top = module.graph, module.graph[-1]
-    if top.op not in (Op.AND, Op.AUTOMATON) or module.outputs != (len(graph) - 1,):
+    if top.op not in (Op.AND, Op.AUTOMATON, Op.AT_LEAST) or module.outputs != (len(graph) - 1,):
         return contraction.prepare(module, demand).conditionals(slots)
     known = [np.array([[0.0], [1.0]]), *(slots[node.argument] for node in graph[1:-1])]
     sides = np.array(np.broadcast_arrays(*(known[i >> 1][:: -1 if i & 1 else 1] for i in top.inputs)))
-    found = _automaton_given_each(top.rule, sides) if top.rule else _all_given_each(sides[:, 0], sides[:, 1])
+    found: Array | list[Array]
+    if top.op == Op.AT_LEAST:
+        if len(groups := _alike(sides)) * _MANY_ALIKE > len(sides):
+            return contraction.prepare(module, demand).conditionals(slots)
+        found = _vote_given_each(top.argument, sides, groups)
+    else:
+        found = _automaton_given_each(top.rule, sides) if top.rule else _all_given_each(sides[:, 0], sides[:, 1])
     return {graph[i >> 1].argument: f[:: -1 if i & 1 else 1] for i, f in zip(top.inputs, found, strict=True) if i > 1}
 
 
@@ -78,8 +85,7 @@ def _combine(node: Node, inputs: list[Array], slots: Sequence[Array]) -> Array:
         return _states_reached(node.rule, sides)[-1]
     if node.op == Op.XOR:
         return _parity(false, true)
-    missing = len(inputs) - node.argument + 1  # this many false inputs defeat the vote
-    return _at_least(node.argument, false, true) if node.argument <= missing else _at_least(missing, true, false)[::-1]
+    return _vote(node.argument, sides)
 
 
 def _all(false: Array, true: Array) -> Array:
@@ -103,17 +109,67 @@ def _parity(false: Array, true: Array) -> Array:
     return np.array([even, odd])
 
 
-def _at_least(count: int, false: Array, true: Array) -> Array:
+def _vote(count: int, sides: Array) -> Array:
+    """That fewer than `count` inputs are true, and that at least so many are."""
+    missing = len(sides) - count + 1  # this many false inputs defeat the vote
+    if min(count, missing) <= 0:
+        return np.asarray(np.array([[count > 0], [count <= 0]]) * np.ones_like(sides[0]))
+    return _at_least(count, sides) if count <= missing else _at_least(missing, sides[:, ::-1])[::-1]
+
+
+def _at_least(count: int, sides: Array) -> Array:
     """Follows the chance of each number of true inputs below `count`, and of having reached it."""
-    exactly = np.zeros((count, true.shape[1]), true.dtype)
+    exactly = np.zeros((count, sides.shape[-1]), sides.dtype)
     exactly[0] = 1
-    reached = np.zeros_like(true[0])
-    for no, yes in zip(false, true, strict=True):
+    reached = np.zeros_like(sides[0, 1])
+    large = []
+    if len(sides) >= _MANY_ALIKE and sides.dtype != object:
+        large = [group for group in _alike(sides)[:2] if len(group) >= _MANY_ALIKE]
+    if large:
+        first = _binomial(len(large[0]), *sides[large[0][0]])
+        exactly[: len(first)], reached = first[:count], first[count:].sum(axis=0)
+    counted = {position for group in large for position in group}
+    for no, yes in (each for position, each in enumerate(sides) if position not in counted):
         rising = exactly * yes
         exactly *= no
         exactly[1:] += rising[:-1]
         reached += rising[-1]
-    return np.array([exactly.sum(axis=0), reached])
+    if len(large) < 2:
+        return np.array([exactly.sum(axis=0), reached])
+    last = _binomial(len(large[1]), *sides[large[1][0]])
+    last = np.concatenate([last, np.zeros((max(0, count + 1 - len(last)), last.shape[1]))])
+    too_few, enough = np.cumsum(last, axis=0)[:count], np.cumsum(last[::-1], axis=0)[::-1][1 : count + 1]
+    return np.array([(exactly[::-1] * too_few).sum(axis=0), reached + (exactly[::-1] * enough).sum(axis=0)])
+
+
+def _alike(sides: Array) -> list[list[int]]:
+    """The positions of the inputs that have the same probabilities, the largest group first."""
+    groups: dict[bytes, list[int]] = {}
+    for position, each in enumerate(sides):
+        groups.setdefault(each.tobytes(), []).append(position)
+    return sorted(groups.values(), key=len, reverse=True)
+
+
+def _binomial(size: int, false: Array, true: Array) -> Array:
+    """The chance of each number of true inputs among `size` like ones.
+
+    Each is found from its neighbour, outward from the most probable number, so that no product can overflow.
+    """
+    numbers = np.arange(size)[:, np.newaxis]
+    more, fewer = (size - numbers) * true, (numbers + 1) * false
+    larger = np.maximum(more, fewer)
+    weights = np.ones((size + 1, len(true)))
+    weights[1:] *= np.cumprod(more / larger, axis=0)
+    weights[:-1] *= np.cumprod((fewer / larger)[::-1], axis=0)[::-1]
+    return normalised(weights)
+
+
+def _vote_given_each(count: int, sides: Array, groups: list[list[int]]) -> list[Array]:
+    found: dict[int, Array] = {}
+    for group in groups:
+        others = np.delete(sides, group[0], axis=0)
+        found |= dict.fromkeys(group, np.array([_vote(count, others), _vote(count - 1, others)]))
+    return [found[position] for position in range(len(sides))]
 
 
 def _all_given_each(false: Array, true: Array) -> Array:
