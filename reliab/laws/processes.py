@@ -1,0 +1,198 @@
+"""What a law of time states about itself, from which every measure over time is worked out.
+
+A process is up (0) or down (1). Its numbers are floats, or arrays with a value for each case of a batch.
+"""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from reliab.laws.moments import Clock, Moment
+from reliab.laws.quantities import Array, Chance, Numbers
+
+
+class Flows(NamedTuple):
+    """How often a process passes from up to down, and back, per hour. Jumps are not in it."""
+
+    failing: Numbers
+    restoring: Numbers
+
+
+class Sudden(NamedTuple):
+    """Whether a process can fail, and be restored, at set instants."""
+
+    failing: bool = False
+    restoring: bool = False
+
+
+class Phases(NamedTuple):
+    """A process as a Markov chain with constant rates."""
+
+    start: Array
+    rates: Any  # from each phase to each, dense or sparse
+    states: Array  # the state that each phase shows
+
+
+@dataclass(frozen=True, eq=False)
+class Process:
+    def chance(self, moment: Moment) -> Chance:
+        """The probability of being down."""
+        raise NotImplementedError
+
+    def flows(self, moment: Moment) -> Flows:
+        raise NotImplementedError
+
+    def clocks(self) -> list[Clock]:
+        """Where it jumps or bends, and how fast it settles afterwards."""
+        return []
+
+    def sudden(self) -> Sudden:
+        return Sudden()
+
+    def jump(self, instants: Moment) -> Array:
+        """The joint probability of the state just before each instant (first axis) and just after it (second)."""
+        true, false = self.chance(instants)
+        return joint(false, 0.0, 0.0, true)
+
+    def lasting(self, state: int) -> bool:
+        """Whether it never leaves this state."""
+        return False
+
+    def first_failure(self) -> "Process | None":
+        """The process that is down from this one's first failure on, if a law says that."""
+        return self if self.lasting(1) else None
+
+    def phases(self) -> Phases | None:
+        """For single numbers. None if its rates change with time, or if it jumps."""
+        return None
+
+    def at_share(self, share: Numbers) -> "Process | None":
+        """The process that fails at `share` of this one's rate. None if it has no one rate."""
+        return None
+
+    def opposite(self) -> "Process":
+        return Opposite(self)
+
+    def cases(self, picks: Array) -> Self:
+        """The process with the cases of its batch that `picks` lists."""
+
+        def picked(value: Any) -> Any:
+            if isinstance(value, Process):
+                return value.cases(picks)
+            if isinstance(value, Chance):
+                return Chance(*map(picked, value))
+            return value[picks] if isinstance(value, np.ndarray) and value.size > 1 else value
+
+        return replace(self, **{field.name: picked(getattr(self, field.name)) for field in fields(self)})
+
+
+def joint(stays_up: Numbers, fails: Numbers, is_restored: Numbers, stays_down: Numbers) -> Array:
+    """With axes for the state before, the state after and the batch."""
+    return np.array(np.broadcast_arrays(stays_up, fails, is_restored, stays_down), float).reshape(2, 2, -1)
+
+
+def two_phases(start: Chance, rate: Numbers, repair_rate: Numbers) -> Phases:
+    return Phases(np.array([start.false, start.true], float), np.array([[0, rate], [repair_rate, 0]]), np.arange(2))
+
+
+@dataclass(frozen=True, eq=False)
+class Opposite(Process):
+    """Down while `inner` is up."""
+
+    inner: Process
+
+    def chance(self, moment: Moment) -> Chance:
+        true, false = self.inner.chance(moment)
+        return Chance(true=false, false=true)
+
+    def flows(self, moment: Moment) -> Flows:
+        failing, restoring = self.inner.flows(moment)
+        return Flows(failing=restoring, restoring=failing)
+
+    def clocks(self) -> list[Clock]:
+        return self.inner.clocks()
+
+    def sudden(self) -> Sudden:
+        failing, restoring = self.inner.sudden()
+        return Sudden(failing=restoring, restoring=failing)
+
+    def jump(self, instants: Moment) -> Array:
+        return self.inner.jump(instants)[::-1, ::-1]
+
+    def lasting(self, state: int) -> bool:
+        return self.inner.lasting(1 - state)
+
+    def phases(self) -> Phases | None:
+        found = self.inner.phases()
+        return found and found._replace(states=1 - found.states)
+
+    def opposite(self) -> Process:
+        return self.inner
+
+
+@dataclass(frozen=True, eq=False)
+class Share(Process):
+    """Down with `share` times the probability of `inner`: one toss at the start says whether `inner` counts at all."""
+
+    inner: Process
+    share: Chance
+
+    def chance(self, moment: Moment) -> Chance:
+        true, false = self.inner.chance(moment)
+        return Chance(true=self.share.true * true, false=self.share.false + self.share.true * false)
+
+    def flows(self, moment: Moment) -> Flows:
+        failing, restoring = self.inner.flows(moment)
+        return Flows(self.share.true * failing, self.share.true * restoring)
+
+    def clocks(self) -> list[Clock]:
+        return self.inner.clocks()
+
+    def sudden(self) -> Sudden:
+        return self.inner.sudden()
+
+    def jump(self, instants: Moment) -> Array:
+        return np.asarray(self.share.true * self.inner.jump(instants) + joint(self.share.false, 0.0, 0.0, 0.0))
+
+
+@dataclass(frozen=True, eq=False)
+class Either(Process):
+    """Down while one of two independent processes is."""
+
+    a: Process
+    b: Process
+
+    def chance(self, moment: Moment) -> Chance:
+        a, b = self.a.chance(moment), self.b.chance(moment)
+        return Chance(true=a.true + a.false * b.true, false=a.false * b.false)
+
+    def flows(self, moment: Moment) -> Flows:
+        a_up, b_up = self.a.chance(moment).false, self.b.chance(moment).false
+        a, b = self.a.flows(moment), self.b.flows(moment)
+        return Flows(a.failing * b_up + b.failing * a_up, a.restoring * b_up + b.restoring * a_up)
+
+    def clocks(self) -> list[Clock]:
+        return self.a.clocks() + self.b.clocks()
+
+    def sudden(self) -> Sudden:
+        a, b = self.a.sudden(), self.b.sudden()
+        return Sudden(a.failing or b.failing, a.restoring or b.restoring)
+
+    def jump(self, instants: Moment) -> Array:
+        a, b = np.broadcast_arrays(self.a.jump(instants), self.b.jump(instants))
+        found = np.zeros_like(a)
+        for a_before, a_after, b_before, b_after in np.ndindex(2, 2, 2, 2):
+            found[a_before | b_before, a_after | b_after] += a[a_before, a_after] * b[b_before, b_after]
+        return found
+
+    def lasting(self, state: int) -> bool:
+        return self.a.lasting(state) and self.b.lasting(state)
+
+    def first_failure(self) -> Process | None:
+        a, b = self.a.first_failure(), self.b.first_failure()
+        return Either(a, b) if a and b else None
+
+    def at_share(self, share: Numbers) -> Process | None:
+        a, b = self.a.at_share(share), self.b.at_share(share)
+        return Either(a, b) if a and b else None
