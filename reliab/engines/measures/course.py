@@ -1,0 +1,200 @@
+"""The course of some terms over time: where they jump, how fast they settle, and with what period they repeat."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from reliab.compiler.lowering import threshold
+from reliab.compiler.values import Values
+from reliab.engines.chains.processes import chain_process
+from reliab.engines.measures.leaves import Processes
+from reliab.engines.measures.quadrature import Panels, joined
+from reliab.engines.measures.written import written_edges, written_periods
+from reliab.errors import ResourceLimitError
+from reliab.laws.moments import SAME_INSTANT, Clock
+from reliab.laws.quantities import Array
+from reliab.model.arithmetic import OneAtATime
+from reliab.model.definitions import Chain, Parameter
+from reliab.model.inspection import follows_time
+from reliab.model.terms import Call, Expression, Operation, walk
+from reliab.model.timing import FREQUENCY, WRITTEN
+
+MOST_JUMPS = 100_000  # of one process
+_CELLS_AT_ONCE = 2**23  # points times the variables that change
+_MOST_POINTS_AT_ONCE = 2**15
+_IRRATIONAL = 0.3819660112501051  # of a period, where a window can start without meeting a jump
+
+
+class Window(NamedTuple):
+    """For each case, the hours that a measure is taken over. With `settled`, they are one period of the long run."""
+
+    start: Array
+    end: Array
+    settled: bool = False
+
+
+class Cut(NamedTuple):
+    """A window cut into smooth panels, and the instants in it at which something may jump."""
+
+    panels: Panels
+    jump_cases: Array
+    jump_times: Array
+    blur: float  # the hours that cannot be put on one side of a written jump
+
+
+class Course:
+    """Raises OneAtATime where the cases of a batch differ in their shape, or in arithmetic on the time."""
+
+    def __init__(self, values: Values, expression: Expression) -> None:
+        self._values, timing = values, values.timing
+        terms = [expression, *(finding.formula for finding in values.findings)]
+        moving = timing.moving(*terms)
+        processes, clocks = Processes(values), list[Clock]()
+        for process in dict.fromkeys(processes.of_law(call) for _, call in moving.laws()):
+            clocks += process.clocks()
+        self._steps: list[Clock] = []
+        self._parts = len(moving.definitions)
+        for chain in [each for each in moving.definitions if isinstance(each, Chain)]:
+            states = chain_process(values, chain)
+            (clocks if states.step is None else self._steps).extend(states.clocks())
+            self._parts += states.size
+        self._clocks = _merged(clocks)
+        self._has_frequency = bool(timing.traits(expression) & FREQUENCY)
+        self.points_at_once = int(np.clip(_CELLS_AT_ONCE // (self._parts + 1), 100, _MOST_POINTS_AT_ONCE))
+
+        formulas = [*terms, *(formula for each in moving.definitions for formula in each.formulas())]
+        votes = [term for term in walk(*formulas) if isinstance(term, Operation) and term.count is not None]
+        for vote in votes:
+            threshold(vote, values)  # votes that differ between the cases are met here, and not at each time
+        counts = [(None, vote.count) for vote in votes if vote.count]
+        numbers = [(each, number) for each in moving.definitions[::-1] for number, _ in each.quantities()]
+        written = [(owner, term) for owner, term in [*numbers, *counts, (None, expression)] if self._is_written(term)]
+        self._written = [term for _, term in written]
+        self._outermost = [term for owner, term in written if not isinstance(owner, Parameter)]
+        self.resolution = SAME_INSTANT if any(timing.traits(term) & WRITTEN for term in self._written) else 0.0
+
+    def _is_written(self, term: Expression) -> bool:
+        """Whether it changes with time, and is more than a law with constant arguments."""
+        moves = self._values.timing.moves
+        is_plain_law = isinstance(term, Call) and follows_time(term) and term.function != "mission_time"
+        return moves(term) and not (is_plain_law and isinstance(term, Call) and not any(map(moves, term.arguments)))
+
+    def long_run(self, cases: int) -> Window:
+        """One period of what repeats for ever. Its length is 0 where nothing does."""
+        clocks = [clock for clock in self._clocks if clock.repeats()] + self._steps * self._has_frequency
+        clocks += [
+            Clock(-lead, period) for term in self._outermost for period, lead in written_periods(self._values, term)
+        ]
+        start, length = np.zeros(cases), np.zeros(cases)
+        if clocks:
+            firsts, periods = (np.array([np.broadcast_to(clock[i], cases) for clock in clocks]) for i in (0, 1))
+            start = np.maximum(firsts.max(axis=0), 0) + _IRRATIONAL * periods.min(axis=0)
+            distinct, positions = np.unique(periods, axis=1, return_inverse=True)
+            length = np.array([_common_period(each) for each in distinct.T.tolist()])[positions.ravel()]
+        return Window(start, start + length, settled=True)
+
+    def cut(self, window: Window) -> Cut:
+        cases = len(window.start)
+        clocks = self._clocks + (self._steps if self._has_frequency or not window.settled else [])
+        clocks = [clock for clock in clocks if clock.repeats() or not window.settled]
+        numbers = [window.start, window.end, *(number for clock in clocks for number in clock[:4])]
+        columns = np.array([np.broadcast_to(number, cases) for number in numbers])
+        distinct, positions = np.unique(columns, axis=1, return_inverse=True)
+        if self.resolution and distinct.shape[1] > 1:
+            raise OneAtATime(cases)
+        panels, jump_cases, jump_times, blur = [], [], [], 0.0
+        for group, (start, end, *rest) in enumerate(distinct.T.tolist()):
+            members = np.flatnonzero(positions.ravel() == group)
+            own = [Clock._make([*rest[4 * i : 4 * i + 4], *clock[4:]]) for i, clock in enumerate(clocks)]
+            jumps, grading, blur = written_edges(self._values, self._written, start, end)
+            ticks = [_ticks(clock, start, end, window.settled) for clock in own]
+            edges = [(times, self._ladder(clock, end - start)) for times, clock in zip(ticks, own, strict=True)]
+            bases, starts, widths = _panels([*edges, (np.concatenate([jumps, grading]), np.zeros(1))], start, end)
+            panels.append(
+                Panels(members.repeat(len(bases)), *(np.tile(x, len(members)) for x in (bases, starts, widths)))
+            )
+            repeating = [times + clock.delay for times, clock in zip(ticks, own, strict=True) if clock.repeats()]
+            instants = _instants(np.concatenate([jumps, *repeating]), start, end)
+            jump_cases.append(members.repeat(len(instants)))
+            jump_times.append(np.tile(instants, len(members)))
+        return Cut(joined(panels), np.concatenate(jump_cases), np.concatenate(jump_times), blur)
+
+    def _ladder(self, clock: Clock, span: float) -> Array:
+        """The edges after each tick of `clock`, as hours from it: a transient needs narrow panels, and then wider ones.
+
+        Many parts fail sooner than one, and a vote over them turns more sharply, so then the rungs are closer. They
+        are powers of one ratio, so that those of different clocks coincide.
+        """
+        ratio = 8 if self._parts <= 100 else 4 if self._parts <= 1000 else 2
+        fastest = float(np.max(self._parts * clock.failure_rate + clock.repair_rate))
+        longest = min(float(clock.period - clock.delay), span)
+        rungs = np.zeros(0)
+        if fastest * longest > 4:
+            rungs = float(ratio) ** np.arange(math.floor(math.log(4 / fastest, ratio)), math.log(longest, ratio))
+        return np.asarray(clock.delay + np.append(0, rungs))
+
+
+def _merged(clocks: list[Clock]) -> list[Clock]:
+    """Clocks that tick together as one, with the highest rates of any case."""
+    found: dict[bytes, Clock] = {}
+    for clock in clocks:
+        key = b"/".join(np.asarray(number, float).tobytes() for number in clock[:4])
+        old = found.get(key, Clock(0.0))
+        found[key] = clock._replace(
+            failure_rate=max(float(old.failure_rate), float(np.max(clock.failure_rate))),
+            repair_rate=max(float(old.repair_rate), float(np.max(clock.repair_rate))),
+        )
+    return list(found.values())
+
+
+def _ticks(clock: Clock, start: float, end: float, settled: bool) -> Array:
+    """Those of one case, from the last one before `start` up to `end`."""
+    origin, period = float(clock.first), float(clock.period)
+    if math.isinf(period):
+        return np.array([origin])
+    first = math.floor((start - origin) / period) - 1
+    first, last = first if settled else max(first, 0), min((end - origin) / period + 1, clock.ticks)
+    if last - first > MOST_JUMPS + 3:
+        often = f"more than {MOST_JUMPS:,} times in {end - start:.6g} h"
+        raise ResourceLimitError(f"a test or a step comes every {period:.6g} h, which is {often}")
+    return np.asarray(origin + np.arange(first, max(first, last)) * period)
+
+
+def _panels(edges: list[tuple[Array, Array]], start: float, end: float) -> tuple[Array, Array, Array]:
+    """The base, start and width of the panels between `edges`: sets of instants, each with hours to add to them."""
+    bases = np.concatenate([[start, end], *(times.repeat(len(hours)) for times, hours in edges)])
+    offsets = np.concatenate([[0, 0], *(np.tile(hours, len(times)) for times, hours in edges)])
+    distinct, positions = np.unique(bases, return_inverse=True)
+    is_new = np.append(True, np.diff(distinct) > SAME_INSTANT * np.abs(distinct[1:]))
+    bases = distinct[is_new][np.cumsum(is_new) - 1][positions]
+    start, end = bases[:2]
+    inside = (bases + offsets > start) | ((bases == start) & (offsets >= 0))
+    inside &= (bases + offsets < end) | ((bases == end) & (offsets == 0))
+    order = np.lexsort((offsets[inside], (bases + offsets)[inside]))
+    bases, offsets = bases[inside][order], offsets[inside][order]
+    widths = np.diff(bases) + np.diff(offsets)
+    kept = widths > np.where(np.diff(bases) == 0, 0, SAME_INSTANT * bases[1:])
+    return bases[:-1][kept], offsets[:-1][kept], widths[kept]
+
+
+def _instants(times: Array, start: float, end: float) -> Array:
+    """Each once, from `start` to `end`. Those that round to the end are put on it."""
+    times = np.sort(np.where(np.abs(times - end) <= SAME_INSTANT * end, end, times))
+    times = times[(times >= start) & (times <= end)]
+    return np.append(times[:1], times[1:][np.diff(times) > SAME_INSTANT * times[1:]])
+
+
+def _common_period(periods: list[float]) -> float:
+    shortest, multiple = min(periods), 1
+    for period in set(periods):
+        ratio = Fraction(period / shortest).limit_denominator(MOST_JUMPS)
+        multiple = math.lcm(multiple, ratio.numerator)
+        if abs(ratio - period / shortest) > SAME_INSTANT * ratio or multiple > MOST_JUMPS:
+            listed = ", ".join(f"{each:.9g} h" for each in sorted(set(periods))[:6])
+            raise ResourceLimitError(
+                f"the long run needs a time after which all tests and steps repeat, and intervals of {listed} "
+                f"have none within {MOST_JUMPS:,} cycles; ask for an `average` over a long time"
+            )
+    return multiple * shortest
