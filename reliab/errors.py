@@ -79,6 +79,14 @@ class Diagnostic:
         return f"{self.place}: {self.severity}: {message}\n   {excerpt}\n   {marker} {hint}".rstrip()
 
 
+class UnstatedError(ModelError):
+    """A measure over time needs what a part of the model does not state. `reason` says that without the place."""
+
+    def __init__(self, fault: Diagnostic | str, reason: str = "") -> None:
+        super().__init__(str(fault))
+        self.reason = f"{reason or fault.message}; {fault.hint}" if isinstance(fault, Diagnostic) else fault
+
+
 def model_error(*faults: Diagnostic) -> ModelError:
     """One error for all `faults`, in the order of their places."""
     unique = sorted(dict.fromkeys(faults), key=lambda f: (f.place.source.name, *f.place[1:3]) if f.place else ())

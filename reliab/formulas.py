@@ -19,7 +19,8 @@ from reliab.laws.quantities import PROBABILITY, Chance, Kind, OutOfDomain
 
 def _checked(value: Any, name: str, kind: Kind) -> Any:
     array = np.asarray(value)
-    if array.dtype.kind not in "biuf" or not (np.isfinite(array) & (kind.low <= array) & (array <= kind.high)).all():
+    inside = array.dtype.kind in "biuf" and (np.isfinite(array) & (kind.low <= array) & (array <= kind.high)).all()
+    if not inside or (kind.whole and (array % 1).any()):
         raise ReliabError(f"`{name}` is {value!r}; {kind.noun} {kind.rule}")
     return Chance(array * 1.0, 1.0 - array) if kind is PROBABILITY else array * 1.0
 
@@ -60,6 +61,9 @@ def _public(name: str) -> Callable[..., Any]:
 
 exponential = _public("exponential")
 weibull = _public("weibull")
+lognormal_life = _public("lognormal_life")
+normal_life = _public("normal_life")
+erlang = _public("erlang")
 repairable = _public("repairable")
 tested = _public("tested")
 unrepaired = _public("unrepaired")

@@ -31,7 +31,7 @@ class RelLexer(RegexLexer):  # type: ignore[misc]
             (words(("and", "or", "xor", "not", "is"), suffix=r"(?![\w.])"), Operator.Word),
             (words(("given", "at", "within", "per", "else"), suffix=r"(?![\w.])"), Keyword),
             (r"(true|false)(?![\w.])", Keyword.Constant),
-            (r"((minute|hour|day|year)s?|FIT)(?![\w.])", Keyword.Type),
+            (r"((minute|hour|day|week|month|year)s?|FIT)(?![\w.])", Keyword.Type),
             (rf"(?:{_NAME})(?=\()", Name.Function),
             (_NAME, Name),
             (r"->|--|[-+*/^%<>=−×→—]", Operator),

@@ -3,14 +3,13 @@
 import math
 import warnings
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
 
 from reliab.compiler.connectivity import Arc, cut_off
 from reliab.compiler.graph import CONSTANT, FALSE, TRUE, Node, Op, Problem
-from reliab.compiler.values import Values
+from reliab.compiler.values import Finding, Values
 from reliab.errors import ReliabWarning, ResourceLimitError, model_error
 from reliab.laws.quantities import COUNT, Array
 from reliab.model import structures
@@ -37,24 +36,6 @@ from reliab.model.terms import Disconnected, Formula, Operation, Reference, Trut
 from reliab.watch import tick
 
 _SMALL_TABLE = 2**12  # combinations of parents up to which a table is always written out in full
-
-
-@dataclass(frozen=True)
-class Finding:
-    """`formula` holds; or with `weights`, something was seen that has these likelihoods under its states."""
-
-    formula: Formula
-    weights: tuple[float, ...] | None = None
-
-    def __str__(self) -> str:
-        return spell(self.formula) + ("" if self.weights is None else " (soft evidence)")
-
-
-def findings_in(formula: Formula | None) -> list[Finding]:
-    """The separate findings that `formula` joins with `and`."""
-    if isinstance(formula, Operation) and formula.operator == "and":
-        return [finding for operand in formula.operands for finding in findings_in(operand)]
-    return [] if formula is None else [Finding(formula)]
 
 
 class Lowering:
@@ -97,7 +78,7 @@ class Lowering:
             case Gate() | Path():
                 literal = self._formula(definition.formulas()[0])
             case Event():
-                literal = self._cause(name, _sides(self._values.of(name)[0]))
+                literal = self._cause(name, sides(self._values.of(name)[0]))
             case House():
                 literal = self._certain(2, int(definition.value))
             case Table():
@@ -107,13 +88,13 @@ class Lowering:
                 literal = self._node(name, parents, definition.entries[..., np.newaxis])
             case NoisyOr():
                 names = [*(f"{name} [{spell(cause)}]" for cause in definition.causes), f"{name} [leak]"]
-                own = [self._cause(n, _sides(value)) for n, value in zip(names, self._values.of(name), strict=False)]
+                own = [self._cause(n, sides(value)) for n, value in zip(names, self._values.of(name), strict=False)]
                 acting = [
                     self._all([self._formula(c), chance]) for c, chance in zip(definition.causes, own, strict=False)
                 ]
                 literal = self._any(acting + own[len(acting) :])
             case Layer():
-                misses = _sides(combine("-", ONE, self._values.of(name)[0]))
+                misses = sides(combine("-", ONE, self._values.of(name)[0]))
                 literal = self._cause(f"{name} [misses]" if definition.disabled_by else name, misses)
                 literal = (
                     self._any([literal, self._formula(definition.disabled_by)]) if definition.disabled_by else literal
@@ -146,10 +127,12 @@ class Lowering:
     def _table(self, inputs: Sequence[int], values: Array, free: bool = False) -> int:
         self.slots.append(values)
         return self._add(
-            Node(Op.TABLE, tuple(inputs), len(self.slots) - 1, values.shape[-2], b"" if free else _support(values))
+            Node(Op.TABLE, tuple(inputs), len(self.slots) - 1, values.shape[-2], b"" if free else support_of(values))
         )
 
     def _cause(self, name: str, values: Array) -> int:
+        if name in self._values.forced:
+            return self._certain(2, TWO_STATES.index(self._values.forced[name]))
         self.causes[len(self.slots)] = name
         return self._table((), values, self._is_free(name))
 
@@ -183,7 +166,7 @@ class Lowering:
             return FALSE
         self.slots[node.argument] = weights / weights.sum(axis=0)
         if not (node.argument in self.causes and self._is_free(self.causes[node.argument])):
-            self.graph[literal >> 1] = node._replace(support=_support(self.slots[node.argument]))
+            self.graph[literal >> 1] = node._replace(support=support_of(self.slots[node.argument]))
         return TRUE
 
     def _formula(self, formula: Formula) -> int:
@@ -245,7 +228,7 @@ class Lowering:
             tuple(slice(None) if s is None else known.index(s) for s, known in zip(pattern or (), states, strict=False))
             for pattern, _ in rows
         ]
-        if combinations > max(_SMALL_TABLE, 16 * len(rows)):
+        if self._is_sparse(table):
             return self._sparse_rows(parents, indices, [distribution for _, distribution in rows])
         cases = max(distribution.shape[-1] for _, distribution in rows)
         if (entries := combinations * size * cases) > LARGEST_TABLE:
@@ -254,6 +237,10 @@ class Lowering:
         for index, (_, distribution) in zip(indices, rows, strict=True):
             full[index] = distribution
         return self._node(table.name, parents, full)
+
+    def _is_sparse(self, table: Table) -> bool:
+        combinations = math.prod(len(self._specification.states(parent)) for parent in table.parents)
+        return combinations > max(_SMALL_TABLE, 16 * len(table.rows))
 
     def _sparse_rows(
         self, parents: Sequence[int], indices: Sequence[tuple[int | slice, ...]], distributions: Sequence[Array]
@@ -269,7 +256,7 @@ class Lowering:
 
     def _distribution(self, table: Table, row: Row, values: Sequence[Value]) -> Array:
         if len(values) == 1:
-            return _sides(values[0])
+            return sides(values[0])
         try:
             total, warning = row_total(values, row.place)
         except BadValue as bad:
@@ -283,14 +270,15 @@ class Lowering:
         return distribution[::-1] if table.declared == TWO_STATES[::-1] else distribution
 
 
-def _sides(value: Value) -> Array:
+def sides(value: Value) -> Array:
+    """A probability as the slot of a two-state table."""
     if isinstance(value, Batch) and value.both is not None:
         return value.both
     true, false = to_chance(value)
     return np.array([false, true]).reshape(2, -1)
 
 
-def _support(values: Array) -> bytes:
+def support_of(values: Array) -> bytes:
     if np.count_nonzero(values[..., 0]) * values.shape[-1] == values.size:
         return b""
     possible = values.any(axis=-1)

@@ -1,29 +1,76 @@
 """The numbers of a model at one time, worked out as they are needed."""
 
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from reliab.errors import Place, model_error
-from reliab.laws.quantities import COUNT, TIME, Array, Chance, Kind
-from reliab.model.arithmetic import BadValue, Value, from_chance, measure, single
-from reliab.model.batch import Batch
+from reliab.laws.moments import Moment
+from reliab.laws.processes import Process
+from reliab.laws.quantities import ANY, COUNT, TIME, Array, Chance, Kind
+from reliab.model.arithmetic import (
+    BadValue,
+    OneAtATime,
+    Value,
+    from_cases,
+    from_chance,
+    measure,
+    process_of,
+    single,
+    to_floats,
+)
+from reliab.model.batch import Batch, plain
+from reliab.model.blocks.block import Fleet
 from reliab.model.definitions import Chain, Definition
 from reliab.model.specification import Specification
-from reliab.model.terms import Call, Expression, Operation, ParameterName, Question, Term, walk
+from reliab.model.spelling import spell
+from reliab.model.terms import (
+    Call,
+    Cases,
+    Expression,
+    Formula,
+    Occurrence,
+    Operation,
+    ParameterName,
+    Question,
+    Summary,
+    Term,
+    walk,
+)
+from reliab.model.timing import MOVES, Timing
+from reliab.watch import tick
 
 T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`formula` holds; or with `weights`, something was seen that has these likelihoods under its states."""
+
+    formula: Formula
+    weights: tuple[float, ...] | None = None
+
+    def __str__(self) -> str:
+        return spell(self.formula) + ("" if self.weights is None else " (soft evidence)")
+
+
+def findings_in(formula: Formula | None) -> list[Finding]:
+    """The separate findings that `formula` joins with `and`."""
+    if isinstance(formula, Operation) and formula.operator == "and":
+        return [finding for operand in formula.operands for finding in findings_in(operand)]
+    return [] if formula is None else [Finding(formula)]
 
 
 class Oracle(Protocol):
     """What a model's numbers need from the engines."""
 
-    def probability(self, values: "Values", question: Question) -> Value: ...
+    def probability(self, values: "Values", target: Formula, findings: Sequence[Finding]) -> Value: ...
+
+    def over_time(self, values: "Values", term: Occurrence | Summary) -> Value: ...
 
     def chain_state(self, values: "Values", chain: Chain) -> Array:
         """The distribution of its state at the time of `values`, with a batch axis."""
@@ -31,10 +78,24 @@ class Oracle(Protocol):
 
 @dataclass(frozen=True)
 class Draws:
-    """A simulation's uniform numbers, by the identity of each distribution's term, and what had to be clipped."""
+    """A simulation's uniform numbers, by the identity of each distribution's term, and the cases that were clipped."""
 
     uniforms: Mapping[int, Array]
-    clipped: Counter[tuple[Expression, Place | None, Kind]] = field(default_factory=Counter)
+    clipped: dict[tuple[Expression, Place | None, Kind], set[int]] = field(default_factory=dict)
+
+
+class _Spread(NamedTuple):
+    """The cases of a batch are those of `source` that `picks` lists, each at a time of its own."""
+
+    source: "Values"
+    picks: Array
+
+
+class _Asked(NamedTuple):
+    """A number is asked for under `findings`, of the model whose own numbers are `model`."""
+
+    model: "Values"
+    findings: Sequence[Finding]
 
 
 @dataclass(frozen=True)
@@ -43,10 +104,14 @@ class _Family:
 
     specification: Specification
     oracle: Oracle
+    timing: Timing
+    forced: Mapping[str, str]
+    mission: Expression | None = None
+    mission_time: Value | None = None
     draws: Draws | None = None
-    forced: Mapping[str, str] = field(default_factory=dict)
     case: int | None = None  # of a batch that is solved one case at a time
-    members: dict[Hashable, "Values"] = field(default_factory=dict)
+    spread: _Spread | None = None
+    members: dict[Hashable, "Values"] = field(default_factory=dict, init=False)
 
 
 class _Needs(Exception):
@@ -57,40 +122,116 @@ class _Needs(Exception):
         self.tasks = [(values, name) for name in names]
 
 
-def timeless(specification: Specification, oracle: Oracle, forced: Mapping[str, str]) -> "Values":
-    return Values(_Family(specification, oracle, forced=forced), None)
+def at_mission(
+    specification: Specification, oracle: Oracle, forced: Mapping[str, str], mission: Expression | None
+) -> "Values":
+    return _at_mission(_Family(specification, oracle, Timing(specification), forced, mission))
+
+
+def _at_mission(family: _Family) -> "Values":
+    timeless = Values(replace(family, mission_time=None), None)
+    if family.mission is None:
+        return timeless
+    hours = timeless.measure(family.mission, TIME)
+    return Values(replace(family, mission_time=hours), None).member(hours)
 
 
 class Values:
     """A `time` of None means that no time is known."""
 
-    def __init__(self, family: _Family, time: Value | None) -> None:
+    def __init__(
+        self, family: _Family, time: Value | None, moment: Moment | None = None, asked: _Asked | None = None
+    ) -> None:
         self.specification = family.specification
+        self.timing = family.timing
         self.time = time
-        self.forced = family.forced  # variables that are made to be in a state
-        self._family = family
+        self.mission, self.mission_time = family.mission, family.mission_time
+        self.forced = family.forced  # variables, and causes inside them, that are made to be in a state
+        self.findings = asked.findings if asked else ()
+        self.is_sample = moment is not None  # it is one of many times that a measure takes together
+        self._family, self._moment, self._asked = family, moment, asked
         self._known: dict[str, tuple[Value, ...]] = {}
-        self._answers: dict[Question, Value] = {}
+        self._answers: dict[Question | Occurrence | Summary, Value] = {}
 
     def at(self, time: Expression | None) -> "Values":
         """The values at `time`, or these if there is none."""
         return self.settle(lambda: self._at(time))
 
+    def with_mission(self, mission: Expression | None) -> "Values":
+        """The values at the end of another mission, or these if there is none."""
+        return self if mission is None else _at_mission(replace(self._family, mission=mission))
+
     def changed(self, definitions: Mapping[str, Definition]) -> "Values":
-        """The values at this time, with new numbers in some definitions."""
+        """The values at the mission time, with new numbers in some definitions."""
         specification = self.specification.with_numbers(definitions)
-        return Values(replace(self._family, specification=specification, members={}), self.time)
+        return _at_mission(replace(self._family, specification=specification, timing=Timing(specification)))
 
     def drawn(self, draws: Draws) -> "Values":
-        """The values at this time, with a case for each draw of the uncertain numbers."""
-        return Values(replace(self._family, draws=draws, members={}), self.time)
+        """The values at the mission time, with a case for each draw of the uncertain numbers."""
+        return _at_mission(replace(self._family, draws=draws))
+
+    def forcing(self, name: str, state: str) -> "Values":
+        """The values at the mission time, with one more intervention."""
+        return _at_mission(replace(self._family, forced={**self.forced, name: state}))
+
+    def asked(self, findings: Sequence[Finding]) -> "Values":
+        """The values for a number that a user asks for. The findings and interventions hold in its own measures.
+
+        They do not reach a P(...) inside the model's events, which hands on a value and creates no dependency.
+        """
+        if not findings and not self.forced:
+            return self
+        return Values(self._family, self.time, self._moment, _Asked(self, findings))
 
     def case(self, number: int) -> "Values":
         """One case of a batch."""
-        family = replace(self._family, case=number, members={})
-        values = Values(family, _pick(self.time, number) if isinstance(self.time, Batch) else self.time)
+
+        def pick(value: Value | None) -> Value | None:
+            return _pick(value, number) if isinstance(value, Batch) else value
+
+        family = replace(self._family, case=number, mission_time=pick(self.mission_time))
+        moment = self._moment and self._moment.cases(number)
+        asked = self._asked and self._asked._replace(model=self._asked.model.case(number))
+        values = Values(family, pick(self.time), moment, asked)
         values.forced = self.forced
         return values
+
+    def spread(self, picks: Array, moment: Moment) -> "Values":
+        """A batch for a measure over time: case i is this batch's case `picks[i]`, at the i-th time of `moment`."""
+        family = replace(self._family, case=None, spread=_Spread(self, picks), mission_time=None)
+        asked = self._asked and self._asked._replace(model=self._asked.model.spread(picks, moment))
+        values = Values(family, plain(moment.hours), moment, asked)
+        values.forced = self.forced
+        return values
+
+    def cases(self, *terms: Term) -> int:
+        """The size of the batch that the numbers under `terms` make up."""
+        sizes, may_differ = [1], self._family.draws or "arrays" in self.specification.features
+        needed = self.specification.needed(*terms) if may_differ else []
+        for term in walk(*terms, *(term for each in needed for term in each.terms())):
+            if isinstance(term, Cases):
+                sizes.append(np.size(to_floats(self.chosen(plain(term.values)))))
+            elif isinstance(term, Call) and (uniforms := self.uniforms(term)) is not None:
+                sizes.append(len(uniforms))
+        return max(sizes)
+
+    def each_case(self, expression: Expression) -> Value:
+        """The value of any number, also where the cases of a batch must be worked out one by one."""
+        try:
+            return self.measure(expression, ANY)
+        except OneAtATime as batch:
+            return self.one_by_one(batch.cases, lambda values: values.measure(expression, ANY))
+
+    def one_by_one(self, cases: int, work: Callable[["Values"], Value]) -> Value:
+        found = []
+        for case in range(cases):
+            tick(f"solving {cases:,} cases one by one", case / cases)
+            found.append(work(self.case(case)))
+        return from_cases(found)
+
+    def inside(self, question: Question) -> tuple["Values", list[Finding]]:
+        """The values and the findings with which the formula of a P(...) or of a measure is solved."""
+        return self.settle(lambda: self._inside(question))
 
     def of(self, name: str) -> tuple[Value, ...]:
         """The values of a definition's `quantities()`."""
@@ -108,6 +249,9 @@ class Values:
     def measure(self, expression: Expression, kind: Kind) -> Value:
         return self.settle(lambda: measure(expression, kind, self))
 
+    def process(self, law: Call) -> Process:
+        return self.settle(lambda: process_of(law, self))
+
     def settle(self, attempt: Callable[[], T], first: Iterable[tuple["Values", str]] = ()) -> T:
         """Do `attempt`, which may use these values as its surroundings, once what it needs is worked out."""
         tasks = list(first)
@@ -124,21 +268,36 @@ class Values:
             except BadValue as bad:
                 raise model_error(bad.diagnostic) from None
 
-    def _at(self, time: Expression | None) -> "Values":
-        if time is None:
-            return self
-        hours = measure(time, TIME, self)
+    def member(self, hours: Value) -> "Values":
+        """The values of the same model at another time."""
         key = np.asarray(hours.value).tobytes() if isinstance(hours, Batch) else hours
         if key not in self._family.members:
             self._family.members[key] = Values(self._family, hours)
         return self._family.members[key]
+
+    def _at(self, time: Expression | None) -> "Values":
+        return self if time is None else self.member(measure(time, TIME, self))
+
+    def _inside(self, question: Question) -> tuple["Values", list[Finding]]:
+        findings = [*findings_in(question.given), *self.findings]
+        formulas = [question.target, *(finding.formula for finding in findings)]
+        values = copy((self._asked.model if self._asked else self)._at(question.time))
+        values.forced = self.forced if self._asked else {}  # an intervention does not pass through P(...)
+        values._need_counts(*formulas)
+        return values, findings
 
     def _need(self, names: Iterable[str]) -> None:
         if missing := [name for name in names if name not in self._known]:
             raise _Needs(self, missing)
 
     def _work_out(self, definition: Definition) -> tuple[Value, ...]:
+        spread = self._family.spread
+        if spread and not self.timing.of_name(definition.name) & MOVES and not self._evidence_moves():
+            spread.source._need([definition.name])
+            return tuple(map(self._picked, spread.source._known[definition.name]))
         quantities = definition.quantities()
+        if isinstance(definition, Chain) or isinstance(self.specification.definitions.get(definition.owner), Fleet):
+            self._require_constant(definition)
         self._need_counts(*definition.formulas())
         try:
             return tuple([measure(expression, kind, self) for expression, kind in quantities])
@@ -146,10 +305,34 @@ class Values:
             # Ask for all parameters at once, or a table with thousands of them would start again for each.
             terms = list(walk(*(expression for expression, _ in quantities)))
             if not any(
-                isinstance(term, Question) or (isinstance(term, Call) and term.function == "if") for term in terms
+                isinstance(term, Question | Summary) or (isinstance(term, Call) and term.function == "if")
+                for term in terms
             ):
                 self._need(term.name for term in terms if isinstance(term, ParameterName))
             raise
+
+    def _require_constant(self, definition: Definition) -> None:
+        for expression, _ in definition.quantities():
+            if self.timing.moves(expression):
+                message = f"`{spell(expression)}` changes with time, and `{definition.owner or definition.name}` needs"
+                hint = (
+                    "for ageing use `weibull`, or more states; to take a number at one time, give it `at` or `time =`"
+                )
+                raise BadValue(f"{message} constant numbers", expression.place, hint)
+
+    def _picked(self, value: Value) -> Value:
+        """A value of the source of this spread, for the cases here."""
+        assert self._family.spread
+        picks, case = self._family.spread.picks, self._family.case
+        if not isinstance(value, Batch) or np.size(value.value) == 1:
+            return value
+        return Batch(*(np.asarray(side)[picks] for side in value[:2])) if case is None else _pick(value, picks[case])
+
+    def _first_cases(self, cases: Array) -> Array:
+        """The numbers that `cases` have in the caller's batch."""
+        cases = cases if self._family.case is None else np.array([self._family.case])
+        spread = self._family.spread
+        return spread.source._first_cases(spread.picks[cases]) if spread else cases
 
     def _need_counts(self, *formulas: Term) -> None:
         stack = list(formulas)
@@ -165,37 +348,69 @@ class Values:
         self._need([name])
         return self._known[name][0]
 
+    def written(self, name: str) -> Expression:
+        return self.specification.definitions[name].quantities()[0].expression
+
     def probability(self, question: Question) -> Value:
         if question not in self._answers:
-            values = self._at(question.time)
-            formulas = [question.target] if question.given is None else [question.target, question.given]
-            values._need(self.specification.cone(formulas))
-            values._need_counts(*formulas)
-            natural = copy(values)  # P(...) creates no dependency, so an intervention does not pass through it
-            natural.forced = {}
-            self._answers[question] = self._family.oracle.probability(natural, question)
+            if (spread := self._family.spread) and not self._moves(question):
+                return self._picked(spread.source.probability(question))
+            values, findings = self._inside(question)
+            values._need(self.specification.cone([question.target, *(finding.formula for finding in findings)]))
+            self._answers[question] = self._family.oracle.probability(values, question.target, findings)
         return self._answers[question]
 
-    def now(self, asker: Call | Chain) -> Value:
+    def over_time(self, term: Occurrence | Summary) -> Value:
+        if (spread := self._family.spread) and not self._moves(term):
+            return self._picked(spread.source.over_time(term))
+        if any(isinstance(part, Cases) or id(part) in self._drawn_terms() for part in walk(term)):
+            return self._family.oracle.over_time(self, term)  # such terms can be equal, and differ in their values
+        if term not in self._answers:
+            self._answers[term] = self._family.oracle.over_time(self, term)
+        return self._answers[term]
+
+    def _moves(self, term: Question | Occurrence | Summary) -> bool:
+        """Evidence that changes with time makes what is asked at the query's time change too."""
+        question = term.question if isinstance(term, Occurrence) and term.measure == "frequency" else term
+        at_the_time = isinstance(question, Question) and question.time is None
+        return self.timing.moves(term) or (at_the_time and self._evidence_moves())
+
+    def _evidence_moves(self) -> bool:
+        return any(self.timing.moves(finding.formula) for finding in self.findings)
+
+    def _drawn_terms(self) -> Mapping[int, Array]:
+        return self._family.draws.uniforms if self._family.draws else {}
+
+    def now(self, asker: Call | Chain | Occurrence) -> Value:
         if self.time is None:
-            name = asker.function if isinstance(asker, Call) else asker.name
+            name = (
+                asker.function if isinstance(asker, Call) else asker.name if isinstance(asker, Chain) else asker.measure
+            )
             hint = "add `mission 30 days`, or give the query a time"
             raise BadValue(f"`{name}` needs a time, and none is set", asker.place, hint)
         return self.time
 
+    def moment(self, asker: Call | Chain | Occurrence) -> Moment:
+        return self._moment or Moment(np.float64(to_floats(self.now(asker))))
+
     def chosen(self, cases: Batch) -> Value:
+        if self._family.spread:
+            return self._picked(self._family.spread.source.chosen(cases))
         case = 0 if np.size(cases.value) == 1 else self._family.case
         return cases if case is None else _pick(cases, case)
 
     def uniforms(self, distribution: Call) -> Array | None:
-        draws, case = self._family.draws, self._family.case
-        found = draws.uniforms.get(id(distribution)) if draws else None
-        return found if found is None or case is None else found[case : case + 1]
+        spread, case = self._family.spread, self._family.case
+        found = spread.source.uniforms(distribution) if spread else self._drawn_terms().get(id(distribution))
+        if found is None or len(found) == 1:
+            return found
+        found = found[spread.picks] if spread else found
+        return found if case is None else found[case : case + 1]
 
-    def clips(self, expression: Expression, kind: Kind, cases: int) -> bool:
+    def clips(self, expression: Expression, kind: Kind, outside: Array) -> bool:
         if draws := self._family.draws:
-            key = (expression, expression.place, kind)
-            draws.clipped[key] = cases if self._family.case is None else draws.clipped[key] + cases
+            cases = self._first_cases(np.flatnonzero(outside)).tolist()
+            draws.clipped.setdefault((expression, expression.place, kind), set()).update(cases)
         return draws is not None
 
 

@@ -14,7 +14,7 @@ from reliab.model import structures
 from reliab.model.arithmetic import BadValue
 from reliab.model.blocks.block import Block, call, number, work
 from reliab.model.definitions import LAYER_NUMBERS, Defense, Definition, Event, House, Layer, Parameter
-from reliab.model.specification import Draft
+from reliab.model.specification import Draft, terms_of
 from reliab.model.terms import Expression, ParameterName, Reference, Term, walk
 
 D = TypeVar("D", bound=Definition)
@@ -136,7 +136,7 @@ class _Applier:
     def _mentioned(self) -> dict[str, type[Term]]:
         """The names that the model uses, and as what."""
         draft = self._draft
-        terms: list[Term] = [*draft.missions, *(query.question for query in draft.queries)]
+        terms: list[Term] = [*draft.missions, *(term for query in draft.queries for term in terms_of(query))]
         terms += [expression for requirement in draft.requirements for expression in requirement.expressions()]
         for definition in draft.definitions:
             terms += definition.terms()

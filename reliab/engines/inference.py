@@ -9,8 +9,8 @@ import numpy as np
 
 from reliab.compiler.folding import fold
 from reliab.compiler.graph import Problem
-from reliab.compiler.lowering import Finding, Lowering, findings_in
-from reliab.compiler.values import Values, timeless
+from reliab.compiler.lowering import Lowering
+from reliab.compiler.values import Finding, Values, at_mission
 from reliab.engines import closed_form
 from reliab.engines.cache import Cache
 from reliab.engines.circuit import Circuit, Stage
@@ -21,7 +21,7 @@ from reliab.laws.quantities import Array, Chance
 from reliab.model.arithmetic import OneAtATime, Value, from_chance
 from reliab.model.definitions import Chain
 from reliab.model.specification import Specification
-from reliab.model.terms import Expression, Formula, Question
+from reliab.model.terms import Expression, Formula, Occurrence, Summary
 from reliab.watch import seconds_left, tick
 
 
@@ -43,7 +43,7 @@ class Inference:
         self, specification: Specification, time: Expression | None, forced: Mapping[str, str] | None = None
     ) -> Values:
         """The model's numbers at `time`, or else at its mission time."""
-        return timeless(specification, self, forced or {}).at(time or specification.mission)
+        return at_mission(specification, self, forced or {}, time or specification.mission)
 
     def answer(self, values: Values, targets: Sequence[Formula], findings: Sequence[Finding] = ()) -> Answer:
         """Targets are solved together where that fits, and otherwise in smaller and smaller groups."""
@@ -138,11 +138,17 @@ class Inference:
 
     # What a model's numbers need from the engines.
 
-    def probability(self, values: Values, question: Question) -> Value:
-        false, true = self.answer(values, [question.target], findings_in(question.given)).distributions[0]
+    def probability(self, values: Values, target: Formula, findings: Sequence[Finding]) -> Value:
+        false, true = self.answer(values, [target], findings).distributions[0]
         return from_chance(Chance(true, false) if len(true) > 1 else Chance(true[0], false[0]))
 
-    def chain_state(self, values: Values, chain: Chain) -> Array:
-        from reliab.engines.chains.states import state_at
+    def over_time(self, values: Values, term: Occurrence | Summary) -> Value:
+        from reliab.engines.measures.dispatch import measure_over_time
 
-        return state_at(values, chain)
+        return measure_over_time(self, values, term)
+
+    def chain_state(self, values: Values, chain: Chain) -> Array:
+        from reliab.engines.chains.processes import chain_process
+
+        moment = values.moment(chain)
+        return chain_process(values, chain).state(moment)

@@ -24,7 +24,7 @@ from reliab.model.definitions import (
     Row,
     Table,
 )
-from reliab.model.specification import Query, Requirement
+from reliab.model.specification import NumberQuery, Query, Requirement
 from reliab.model.terms import Expression, Formula, Located, Number, Reference
 
 
@@ -38,7 +38,7 @@ class Mission(NamedTuple):
     time: Expression
 
 
-Statement: TypeAlias = Definition | Include | Mission | Query | Requirement
+Statement: TypeAlias = Definition | Include | Mission | Query | NumberQuery | Requirement
 
 
 class Builder(TermBuilder):
@@ -78,6 +78,10 @@ class Builder(TermBuilder):
 
     def query(self, items: Items) -> Query:
         return Query(items[0], label_of(items[1]), place=items[0].place)
+
+    def number_query(self, items: Items) -> NumberQuery:
+        expression, given, time, label = items
+        return NumberQuery(expression, given, time, label_of(label), place=expression.place)
 
     def comparison(self, items: Items) -> Requirement:
         left, relation, right, label = items

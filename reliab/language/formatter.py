@@ -11,9 +11,9 @@ from reliab.language.parser import parse, tokens
 
 _TIGHT_BEFORE = frozenset({",", ":", ";", ")", "]", "%", "^", "**"})
 _TIGHT_AFTER = frozenset({"(", "[", "^", "**"})
-_CALLED = frozenset({"NAME", "P", "VOTE", "BLOCK", "NOISY_OR", "DISCONNECTED"})
+_CALLED = frozenset({"NAME", "P", "OCCURRENCE", "SUMMARY", "VOTE", "BLOCK", "NOISY_OR", "DISCONNECTED"})
 _ENDS_A_VALUE = frozenset({"NAME", "QUOTED_NAME", "NUMBER", "CLOSE", "PERCENT", "FIT"})
-_UNIT = re.compile("(minute|hour|day|year)s?")
+_UNIT = re.compile("(minute|hour|day|week|month|year)s?")
 _MOST_PADDING = 16
 
 

@@ -41,7 +41,7 @@ _CHARACTERS = {
     "`": "a name in backticks needs its closing one on the same line",
     **dict.fromkeys("'‘’“”„", 'a label goes in double quotes, on one line: "..."'),
 }
-_UNITS = ("minutes", "hours", "days", "years", "FIT")
+_UNITS = ("minutes", "hours", "days", "weeks", "months", "years", "FIT")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _CONNECTIVES = ("and", "or", "xor")
 

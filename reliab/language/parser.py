@@ -18,7 +18,7 @@ from reliab.language.term_builder import name_of
 from reliab.language.typography import plain
 from reliab.model.blocks.block import Block
 from reliab.model.definitions import Definition
-from reliab.model.specification import Query
+from reliab.model.specification import NumberQuery, Query, terms_of
 from reliab.model.terms import DEEPEST_NESTING, Expression, Formula, Term, too_deep
 from reliab.watch import tick
 
@@ -175,8 +175,8 @@ def _terms(statement: Statement) -> list[Term]:
             return list(statement.terms())
         case Mission():
             return [statement.time]
-        case Query():
-            return [statement.question]
+        case Query() | NumberQuery():
+            return list(terms_of(statement))
         case Include():
             return []
     return list(statement.expressions())

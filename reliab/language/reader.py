@@ -7,7 +7,7 @@ from reliab.language.builder import Include, Mission
 from reliab.language.parser import parse
 from reliab.model.blocks.block import Block
 from reliab.model.definitions import Definition
-from reliab.model.specification import Draft, Query
+from reliab.model.specification import Draft, NumberQuery, Query
 
 
 def read_rel(source: Source, draft: Draft, include: Callable[[Include], None]) -> None:
@@ -24,7 +24,7 @@ def read_rel(source: Source, draft: Draft, include: Callable[[Include], None]) -
                 draft.definitions.append(statement)
             case Mission():
                 draft.missions.append(statement.time)
-            case Query():
+            case Query() | NumberQuery():
                 draft.queries.append(statement)
             case Include():
                 include(statement)

@@ -19,11 +19,13 @@ from reliab.model.terms import (
     Measure,
     Negative,
     Number,
+    Occurrence,
     Operation,
     Operator,
     ParameterName,
     Question,
     Reference,
+    Summary,
     Truth,
 )
 
@@ -153,7 +155,7 @@ class TermBuilder:
             return cast(Expression, items[0])
         return Arithmetic(tuple(items[::2]), tuple(map(str, items[1::2])), place=self._span(items[0], items[-1]))
 
-    product = sum
+    product = figure = sum
 
     def power(self, items: Items) -> Expression:
         return self.sum([items[0], "^", items[2]])
@@ -199,3 +201,23 @@ class TermBuilder:
     def probability(self, items: Items) -> Question:
         word, inner, close = items
         return Question(inner.target, inner.given, inner.time, place=self._span(word, close))
+
+    def occurrence(self, items: Items) -> Occurrence:
+        word, inner, close = items
+        if word == "mttf" and inner.time is not None:
+            self._fault("a mean time to failure counts from time 0, and has no `at`", inner.time, "remove it")
+        return Occurrence("mttf" if word == "mttf" else "frequency", inner, place=self._span(word, close))
+
+    def summary(self, items: Items) -> Summary:
+        word, first, *rest, close = items
+        usage = f"write `{word}(P(top))`" if word == "long_run" else f"write `{word}(P(top), over = 1 year)`"
+        if isinstance(first, Setting):
+            self._fault(f"`{word}` starts with a number that changes with time", first.key, usage)
+            first = self._not_a_list(*first)
+        over = None
+        for extra in rest:
+            if isinstance(extra, Setting) and extra.key.lower() == "over" and word != "long_run" and over is None:
+                over = self._not_a_list(*extra)
+            else:
+                self._fault(f"`{word}` cannot take this", extra.key if isinstance(extra, Setting) else extra, usage)
+        return Summary(cast(Any, str(word)), first, over, place=self._span(word, close))

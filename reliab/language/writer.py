@@ -26,7 +26,7 @@ from reliab.model.definitions import (
     Table,
 )
 from reliab.model.specification import Specification
-from reliab.model.spelling import spell, spell_name, spell_number, spell_question, spell_requirement, spell_state
+from reliab.model.spelling import spell, spell_name, spell_number, spell_query, spell_requirement, spell_state
 from reliab.model.terms import Call, Formula, Operation, Reference, Truth
 
 _WIDTH = 120
@@ -45,7 +45,7 @@ def write_rel(specification: Specification) -> str:
         raise model_error(*faults)
     statements = [f"mission {spell(specification.mission)}"] if specification.mission else []
     statements += [_statement(definition, definitions) for definition in definitions.values() if not definition.owner]
-    statements += [f"query {spell_question(query.question)}{_label(query.label)}" for query in specification.queries]
+    statements += [f"query {spell_query(query)}{_label(query.label)}" for query in specification.queries]
     statements += [f"assert {spell_requirement(each)}{_label(each.label)}" for each in specification.requirements]
     lines = []
     for previous, statement in zip(["", *statements], statements, strict=False):

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from reliab.laws import distributions, failure, testing
+from reliab.laws import distributions, failure, lifetimes, testing
 from reliab.laws import survivability as combat
+from reliab.laws.processes import Process
 from reliab.laws.quantities import (
     AMOUNT,
     ANGLE,
     ANY,
+    COUNT,
     PERIOD,
     PLAIN,
     POSITIVE,
@@ -16,7 +18,6 @@ from reliab.laws.quantities import (
     RATE,
     SIZE,
     TIME,
-    Array,
     Chance,
     Kind,
     Numbers,
@@ -27,18 +28,19 @@ from reliab.laws.quantities import (
 class Law:
     """`function` gets a Chance for an argument that is a probability, and floats for the others.
 
-    An argument called `time` may be left out, for the query's time.
+    An argument called `time` may be left out, for the query's time. Those after it go by name only, and are optional.
+    `process` takes the other arguments, and states how the law unfolds in time.
     """
 
     function: Callable[..., Chance | Numbers]
     arguments: Mapping[str, Kind]
     result: Kind = PROBABILITY  # ANY: the unit of those arguments that may have any
-    optional: int = 0  # how many arguments at the end, `time` aside, may be left out
+    optional: int = 0  # how many arguments at the end, before `time`, may be left out
     repeated: tuple[Kind, ...] = ()  # groups of these follow, one or more, without names
     failure: bool = False  # its value is a probability of failure
-    lasting: bool = False  # what has failed stays failed
-    intensity: Callable[..., Numbers] | None = None
-    breaks: Callable[..., Array] | None = None
+    success: bool = False  # its value is a probability of working
+    process: Callable[..., Process] | None = None
+    one_of: tuple[str, ...] = ()  # optional arguments, of which one is needed
     quantile: Callable[..., Numbers] | None = None
 
     @property
@@ -46,8 +48,13 @@ class Law:
         return "time" in self.arguments
 
     @property
+    def positional(self) -> list[str]:
+        names = list(self.arguments)
+        return names[: names.index("time") + 1] if self.timed else names
+
+    @property
     def required(self) -> list[str]:
-        names = [name for name in self.arguments if name != "time"]
+        names = [name for name in self.positional if name != "time"]
         return names[: len(names) - self.optional]
 
 
@@ -72,39 +79,51 @@ _IMPACT = {"thickness": AMOUNT, "mass": POSITIVE, "angle": ANGLE}
 
 LAWS: Mapping[str, Law] = {
     "availability": Law(failure.availability, {"a": PROBABILITY}, failure=True),
-    "exponential": Law(
-        failure.exponential,
-        {"rate": RATE, "time": TIME},
-        failure=True,
-        lasting=True,
-        intensity=failure.exponential_intensity,
-    ),
+    "exponential": Law(failure.exponential, {"rate": RATE, "time": TIME}, failure=True, process=failure.Exponential),
     "weibull": Law(
-        failure.weibull,
-        {"scale": PERIOD, "shape": POSITIVE, "shift": TIME, "time": TIME},
+        lifetimes.weibull,
+        {"scale": PERIOD, "shape": POSITIVE, "shift": TIME, "time": TIME, "age": TIME},
         optional=1,
         failure=True,
-        lasting=True,
-        intensity=failure.weibull_intensity,
+        process=lifetimes.Weibull,
+    ),
+    "lognormal_life": Law(
+        lifetimes.lognormal_life,
+        {"median": PERIOD, "sigma": POSITIVE, "time": TIME},
+        failure=True,
+        process=lifetimes.LognormalLife,
+    ),
+    "normal_life": Law(
+        lifetimes.normal_life, {"mean": TIME, "sigma": PERIOD, "time": TIME}, failure=True, process=lifetimes.NormalLife
+    ),
+    "erlang": Law(
+        lifetimes.erlang, {"rate": RATE, "phases": COUNT, "time": TIME}, failure=True, process=lifetimes.erlang_process
     ),
     "repairable": Law(
         failure.repairable,
-        {"rate": RATE, "repair_rate": RATE, "on_demand": PROBABILITY, "time": TIME},
-        optional=1,
+        {"rate": RATE, "repair_rate": RATE, "on_demand": PROBABILITY, "time": TIME, "mttr": PERIOD},
+        optional=2,
         failure=True,
-        intensity=failure.repairable_intensity,
+        process=failure.repairable_process,
+        one_of=("repair_rate", "mttr"),
     ),
     "tested": Law(
         testing.tested,
-        {**_TESTS, **_TEST_CHANCES, "time": TIME},
+        {**_TESTS, **_TEST_CHANCES, "time": TIME, "mttr": PERIOD, "coverage": PROBABILITY, "overhaul": PERIOD},
         optional=8,
         failure=True,
-        intensity=testing.tested_intensity,
-        breaks=testing.tested_breaks,
+        process=testing.tested_process,
     ),
-    "unrepaired": Law(failure.unrepaired, {"repair_time": PERIOD, "time": TIME}, failure=True),
-    "closure": Law(failure.closure, {"rate": RATE, "closed_time": TIME}, failure=True),
-    "steady_availability": Law(failure.steady_availability, {"mtbf": PERIOD, "mttr": TIME}),
+    "unrepaired": Law(
+        failure.unrepaired, {"repair_time": PERIOD, "time": TIME}, failure=True, process=failure.unrepaired_process
+    ),
+    "closure": Law(failure.closure, {"rate": RATE, "closed_time": TIME}, failure=True, process=failure.Steady),
+    "steady_availability": Law(
+        failure.steady_availability,
+        {"mtbf": PERIOD, "mttr": TIME},
+        success=True,
+        process=failure.steady_availability_process,
+    ),
     "mean_repair_time": Law(failure.mean_repair_time, {}, TIME, repeated=(RATE, TIME)),
     "mission_time": Law(_mission_time, {"time": TIME}, TIME),
     # Uncertain numbers
@@ -149,5 +168,7 @@ LAWS: Mapping[str, Law] = {
     ),
     "killability": Law(combat.killability, {"hit": PROBABILITY, "kill": PROBABILITY}),
     "recovery": Law(combat.recovery, {"deadline": TIME, "repair_time": PERIOD}),
-    "survivability": Law(combat.survivability, {"hit": PROBABILITY, "kill": PROBABILITY, "recover": PROBABILITY}),
+    "survivability": Law(
+        combat.survivability, {"hit": PROBABILITY, "kill": PROBABILITY, "recover": PROBABILITY}, success=True
+    ),
 }

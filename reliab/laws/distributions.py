@@ -37,7 +37,7 @@ def normal(mean: Numbers, sigma: Numbers) -> Numbers:
 def normal_quantile(u: Array, mean: Numbers, sigma: Numbers) -> Numbers:
     from scipy.special import ndtri
 
-    return mean + sigma * np.asarray(ndtri(u))
+    return np.asarray(mean + sigma * ndtri(u))
 
 
 def uniform(low: Numbers, high: Numbers) -> Numbers:
@@ -69,7 +69,7 @@ def gamma(shape: Numbers, scale: Numbers) -> Numbers:
 def gamma_quantile(u: Array, shape: Numbers, scale: Numbers) -> Numbers:
     from scipy.special import gammaincinv
 
-    return scale * np.asarray(gammaincinv(shape, u))
+    return np.asarray(scale * gammaincinv(shape, u))
 
 
 def histogram(low: Numbers, *bins: Numbers) -> Numbers:

@@ -1,10 +1,11 @@
-"""Failure laws. Times are in hours and rates per hour.
+"""Laws with constant rates of failure and repair. Times are in hours and rates per hour."""
 
-A law's `_intensity` is how often it passes from working to failed, per hour, at that time.
-"""
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from reliab.laws.moments import Clock, Moment
+from reliab.laws.processes import Flows, Phases, Process, two_phases
 from reliab.laws.quantities import Chance, Numbers, require
 
 NEVER, ALWAYS = Chance(true=0.0, false=1.0), Chance(true=1.0, false=0.0)
@@ -16,41 +17,24 @@ def exponential(rate: Numbers, time: Numbers) -> Chance:
     return Chance(true=-np.expm1(-exposure), false=np.exp(-exposure))
 
 
-def exponential_intensity(rate: Numbers, time: Numbers) -> Numbers:
-    return rate * exponential(rate, time).false
-
-
 def availability(a: Chance) -> Chance:
     """Failure of a part that works with probability `a`: 1 - a."""
     return Chance(true=a.false, false=a.true)
 
 
-def weibull(scale: Numbers, shape: Numbers, shift: Numbers = 0.0, *, time: Numbers) -> Chance:
-    """Failure by `time` with wear or early failures: 1 - exp(-((time - shift) / scale)^shape), and 0 before `shift`."""
-    return exponential(1.0, (np.maximum(time - shift, 0) / scale) ** shape)
-
-
-def weibull_intensity(scale: Numbers, shape: Numbers, shift: Numbers = 0.0, *, time: Numbers) -> Numbers:
-    age = np.maximum(time - shift, 0) / scale
-    return np.where(time < shift, 0.0, shape / scale * age ** (shape - 1) * np.exp(-(age**shape)))
-
-
-def repairable(rate: Numbers, repair_rate: Numbers, on_demand: Chance = NEVER, *, time: Numbers) -> Chance:
+def repairable(
+    rate: Numbers,
+    repair_rate: Numbers | None = None,
+    on_demand: Chance = NEVER,
+    *,
+    time: Numbers,
+    mttr: Numbers | None = None,
+) -> Chance:
     """Being down at `time`, for a part that fails and is repaired at constant rates, and starts down with `on_demand`.
 
-    It tends to rate / (rate + repair_rate).
+    It tends to rate / (rate + repair_rate). `mttr` may stand for 1 / `repair_rate`.
     """
-    total = rate + repair_rate
-    settled, fresh = exponential(total, time)
-    divisor = np.where(total == 0, 1.0, total)
-    return Chance(
-        true=rate / divisor * settled + on_demand.true * fresh,
-        false=repair_rate / divisor * settled + on_demand.false * fresh,
-    )
-
-
-def repairable_intensity(rate: Numbers, repair_rate: Numbers, on_demand: Chance = NEVER, *, time: Numbers) -> Numbers:
-    return rate * repairable(rate, repair_rate, on_demand, time=time).false
+    return repairable_process(rate, repair_rate, on_demand, mttr).chance(Moment(time))
 
 
 def unrepaired(repair_time: Numbers, time: Numbers) -> Chance:
@@ -74,3 +58,124 @@ def mean_repair_time(*rates_and_times: Numbers) -> Numbers:
     rates, times = rates_and_times[::2], rates_and_times[1::2]
     require(np.asarray(sum(rates)) > 0, "some rate must be above 0")
     return sum(rate * time for rate, time in zip(rates, times, strict=True)) / sum(rates)
+
+
+def rate_of_repair(repair_rate: Numbers | None, mttr: Numbers | None) -> Numbers | None:
+    require(repair_rate is None or mttr is None, "give `repair_rate` or `mttr`, not both")
+    return repair_rate if mttr is None else 1 / mttr
+
+
+def log_of(chance: Chance) -> Numbers:
+    """The logarithm of a probability, from the side that has its digits."""
+    return np.where(np.asarray(chance.true) < 0.5, np.log(chance.true), np.log1p(-np.asarray(chance.false)))
+
+
+def share_of_risk(chance: Chance, share: Numbers) -> Chance:
+    """1 - (1 - chance)^share: independent risks whose shares add up to 1 make up `chance` again."""
+    return exponential(np.where(share == 0, 0.0, -log_of(availability(chance))), share)
+
+
+@dataclass(frozen=True, eq=False)
+class Exponential(Process):
+    rate: Numbers
+
+    def chance(self, moment: Moment) -> Chance:
+        if moment.settled:
+            return exponential(1.0, np.where(self.rate == 0, 0.0, np.inf))
+        return exponential(self.rate, moment.hours)
+
+    def flows(self, moment: Moment) -> Flows:
+        return Flows(self.rate * self.chance(moment).false, 0.0)
+
+    def clocks(self) -> list[Clock]:
+        return [Clock(0.0, failure_rate=self.rate)]
+
+    def lasting(self, state: int) -> bool:
+        return state == 1
+
+    def phases(self) -> Phases:
+        return two_phases(NEVER, self.rate, 0.0)
+
+    def at_share(self, share: Numbers) -> Process:
+        return Exponential(share * self.rate)
+
+
+@dataclass(frozen=True, eq=False)
+class Repairable(Process):
+    rate: Numbers
+    repair_rate: Numbers
+    on_demand: Chance
+
+    def chance(self, moment: Moment) -> Chance:
+        total = self.rate + self.repair_rate
+        settled, fresh = Exponential(total).chance(moment)
+        divisor = np.where(total == 0, 1.0, total)
+        return Chance(
+            true=self.rate / divisor * settled + self.on_demand.true * fresh,
+            false=self.repair_rate / divisor * settled + self.on_demand.false * fresh,
+        )
+
+    def flows(self, moment: Moment) -> Flows:
+        down, up = self.chance(moment)
+        return Flows(self.rate * up, self.repair_rate * down)
+
+    def clocks(self) -> list[Clock]:
+        return [Clock(0.0, failure_rate=self.rate, repair_rate=self.repair_rate)]
+
+    def lasting(self, state: int) -> bool:
+        return not np.any(self.repair_rate if state else self.rate)
+
+    def first_failure(self) -> Process:
+        return replace(self, repair_rate=0.0)
+
+    def phases(self) -> Phases:
+        return two_phases(self.on_demand, self.rate, self.repair_rate)
+
+    def at_share(self, share: Numbers) -> Process:
+        return Repairable(share * self.rate, self.repair_rate, share_of_risk(self.on_demand, share))
+
+
+@dataclass(frozen=True, eq=False)
+class Steady(Process):
+    """A part that has failed and been repaired for so long that its probability no longer changes."""
+
+    rate: Numbers
+    closed_time: Numbers
+
+    def chance(self, moment: Moment) -> Chance:
+        return closure(self.rate, self.closed_time)
+
+    def flows(self, moment: Moment) -> Flows:
+        each_way = self._failure_rate() * self.chance(moment).false
+        return Flows(each_way, each_way)
+
+    def first_failure(self) -> Process:
+        return Repairable(self._failure_rate(), 0.0, closure(self.rate, self.closed_time))
+
+    def phases(self) -> Phases:
+        repair_rate = 1 / self.closed_time if self.closed_time else 0.0
+        return two_phases(closure(self.rate, self.closed_time), float(self._failure_rate()), repair_rate)
+
+    def at_share(self, share: Numbers) -> Process:
+        return Steady(share * self.rate, self.closed_time)
+
+    def _failure_rate(self) -> Numbers:
+        """What is restored in no time is never down."""
+        return np.where(self.closed_time == 0, 0.0, self.rate)
+
+
+def repairable_process(
+    rate: Numbers, repair_rate: Numbers | None = None, on_demand: Chance = NEVER, mttr: Numbers | None = None
+) -> Process:
+    repair_rate = rate_of_repair(repair_rate, mttr)
+    require(repair_rate is not None, "give `repair_rate` or `mttr`")
+    assert repair_rate is not None
+    return Repairable(rate, repair_rate, on_demand)
+
+
+def unrepaired_process(repair_time: Numbers) -> Process:
+    return Exponential(1 / repair_time).opposite()
+
+
+def steady_availability_process(mtbf: Numbers, mttr: Numbers) -> Process:
+    return Steady(1 / mtbf, mttr).opposite()

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from reliab.laws.failure import exponential
+from reliab.laws.failure import exponential, log_of, share_of_risk
 from reliab.laws.quantities import Chance, Numbers, require
 
 _BOLTZMANN = 1.380649e-23
@@ -34,7 +34,8 @@ def rcs_sphere(radius: Numbers) -> Numbers:
 
 def rcs_cone(length: Numbers, half_angle: Numbers, wavelength: Numbers) -> Numbers:
     """The radar cross section of a cone seen square to its side: 8 pi length^3 sin(a) / (9 wavelength cos(a)^4)."""
-    return 8 * np.pi * np.power(length, 3) * np.sin(half_angle) / (9 * wavelength * np.cos(half_angle) ** 4)
+    section: Numbers = 8 * np.pi * np.power(length, 3) * np.sin(half_angle) / (9 * wavelength * np.cos(half_angle) ** 4)
+    return section
 
 
 def signal_to_noise(
@@ -56,7 +57,7 @@ def signal_to_noise(
 def detection_threshold(false_alarm: Chance) -> Numbers:
     """The threshold over the noise that gives this probability of a false alarm: -ln(false_alarm)."""
     require(np.asarray(false_alarm.true) > 0, "the probability of a false alarm must be above 0")
-    return -_log(false_alarm)
+    return -log_of(false_alarm)
 
 
 def detection(snr: Numbers, false_alarm: Chance) -> Chance:
@@ -86,7 +87,7 @@ def fragment_hits(fragments: Numbers, area: Numbers, range: Numbers, angle: Numb
 
 def any_hit(single: Chance, hits: Numbers) -> Chance:
     """At least one of `hits` shots lands: 1 - (1 - single)^hits."""
-    return exponential(np.where(hits == 0, 0.0, -_log(Chance(single.false, single.true))), hits)
+    return share_of_risk(single, hits)
 
 
 def component_hits(hits: Numbers, area: Numbers, presented_area: Numbers) -> Numbers:
@@ -138,10 +139,6 @@ def survivability(hit: Chance, kill: Chance, recover: Chance) -> Chance:
     """1 - hit kill (1 - recover). A success figure."""
     lost = killability(killability(hit, kill), Chance(recover.false, recover.true))
     return Chance(true=lost.false, false=lost.true)
-
-
-def _log(chance: Chance) -> Numbers:
-    return np.where(np.asarray(chance.true) < 0.5, np.log(chance.true), np.log1p(-np.asarray(chance.false)))
 
 
 def _between(half: Numbers, offset: Numbers, sigma: Numbers) -> Chance:

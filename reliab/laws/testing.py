@@ -1,15 +1,29 @@
 """A standby part whose failures stay hidden until a periodic test finds them.
 
 It is a chain of three states, working, failed unseen and in repair, carried exactly from test to test. The arguments
-are those of the Open-PSA Model Exchange Format's periodic test.
+up to `available_in_test` are those of the Open-PSA Model Exchange Format's periodic test.
 """
 
-from typing import Any
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from reliab.laws.failure import ALWAYS, NEVER, exponential
+from reliab.laws.failure import (
+    ALWAYS,
+    NEVER,
+    Exponential,
+    availability,
+    exponential,
+    rate_of_repair,
+    share_of_risk,
+)
+from reliab.laws.moments import SAME_INSTANT, Clock, Moment
+from reliab.laws.processes import Either, Flows, Process, Sudden, joint
 from reliab.laws.quantities import Array, Chance, Numbers, require
+
+_SQUARINGS_TO_SETTLE = 1100  # 2^1100 cycles outlast the slowest rate that a float can hold
 
 
 def tested(
@@ -25,88 +39,257 @@ def tested(
     available_in_test: Chance = ALWAYS,
     *,
     time: Numbers,
+    mttr: Numbers | None = None,
+    coverage: Chance | None = None,
+    overhaul: Numbers | None = None,
 ) -> Chance:
     """Being down at `time`, with a test at `first` (one `interval` by default) and then every `interval`.
 
     A test lasts `duration`, itself breaks the part with `caused`, and finds a failure with `detected`. Repair is
-    instant unless it has a `repair_rate`. The part is left failed, unseen, after a repair with `bad_restart`.
-    At the very moment that a test is due, it has not begun.
+    instant unless it has a `repair_rate` or an `mttr`. The part is left failed, unseen, after a repair with
+    `bad_restart`. At the very moment that a test is due, it has not begun.
+
+    With `coverage`, tests can reveal only that share of the rate. Failures of the rest stay until the next multiple of
+    `overhaul`, or for good without one.
     """
+    flaws = caused, detected, bad_restart, available_in_test
+    process = tested_process(
+        rate, interval, first, repair_rate, duration, rate_in_test, *flaws, mttr, coverage, overhaul
+    )
+    return process.chance(Moment(time))
+
+
+def tested_process(
+    rate: Numbers,
+    interval: Numbers,
+    first: Numbers | None = None,
+    repair_rate: Numbers | None = None,
+    duration: Numbers = 0.0,
+    rate_in_test: Numbers | None = None,
+    caused: Chance = NEVER,
+    detected: Chance = ALWAYS,
+    bad_restart: Chance = NEVER,
+    available_in_test: Chance = ALWAYS,
+    mttr: Numbers | None = None,
+    coverage: Chance | None = None,
+    overhaul: Numbers | None = None,
+) -> Process:
     require(np.asarray(duration) < interval, "a test must be shorter than the interval")
-    first = interval if first is None else first
-    in_test_rate = rate if rate_in_test is None else rate_in_test
-    since = np.maximum(time - first, 0)
-    cycles = np.maximum(np.ceil(since / interval) - 1, 0)
-    phase = since - cycles * interval
-
-    def passing(failure_rate: Numbers, hours: Numbers) -> Array:
-        return _passing(failure_rate, 0.0 if repair_rate is None else repair_rate, bad_restart, hours)
-
-    begin = _matrix([[caused.false, caused.true, 0], [0, 1, 0], [0, 0, 1]])
-    found = [bad_restart.false, bad_restart.true, 0.0] if repair_rate is None else [0.0, 0.0, 1.0]
-    on_finding = [detected.true * found[0], detected.false + detected.true * found[1], detected.true * found[2]]
-    end = _matrix([[1, 0, 0], on_finding, [0, 0, 1]])
-    test = begin @ passing(in_test_rate, duration) @ end
-
-    state = passing(rate, np.minimum(time, first))[..., :1, :] @ _power(
-        test @ passing(rate, interval - duration), cycles
+    require(overhaul is None or coverage is not None, "an `overhaul` renews what tests miss, so it needs a `coverage`")
+    covered = 1.0 if coverage is None else coverage.true
+    revealed = Tested(
+        covered * rate,
+        interval,
+        interval if first is None else first,
+        rate_of_repair(repair_rate, mttr),
+        duration,
+        covered * (rate if rate_in_test is None else rate_in_test),
+        caused,
+        detected,
+        bad_restart,
+        available_in_test,
     )
-    testing = (phase > 0) & (phase <= duration)
-    during, after = begin @ passing(in_test_rate, phase), test @ passing(rate, np.maximum(phase - duration, 0))
-    onward = np.where(_cell(testing), during, np.where(_cell(phase > 0), after, np.eye(3)))
-    working, unseen, in_repair = np.moveaxis((state @ onward)[..., 0, :], -1, 0)
-    total = working + unseen + in_repair
-    kept_out = np.where(testing, available_in_test.false, 0.0)
+    if coverage is None:
+        return revealed
+    hidden_rate = coverage.false * rate
+    return Either(revealed, Exponential(hidden_rate) if overhaul is None else Tested(hidden_rate, overhaul, overhaul))
+
+
+class _State(NamedTuple):
+    working: Numbers
+    unseen: Numbers
+    in_repair: Numbers
+
+
+_NEW = _State(1.0, 0.0, 0.0)
+_EACH_STATE = (_NEW, _State(0.0, 1.0, 0.0), _State(0.0, 0.0, 1.0))
+
+
+@dataclass(frozen=True, eq=False)
+class Tested(Process):
+    """Whether a working part is kept out of service is one toss for the whole of a test."""
+
+    rate: Numbers
+    interval: Numbers
+    first: Numbers
+    repair_rate: Numbers | None = None
+    duration: Numbers = 0.0
+    rate_in_test: Numbers = 0.0
+    caused: Chance = NEVER
+    detected: Chance = ALWAYS
+    bad_restart: Chance = NEVER
+    available_in_test: Chance = ALWAYS
+
+    def chance(self, moment: Moment) -> Chance:
+        state, testing = self._state(moment)
+        return self._down(state, testing)
+
+    def flows(self, moment: Moment) -> Flows:
+        state, testing = self._state(moment)
+        serving = np.where(testing, self.available_in_test.true, 1.0)
+        repairing = 0.0 if self.repair_rate is None else self.repair_rate * self.bad_restart.false
+        return Flows(
+            serving * state.working * np.where(testing, self.rate_in_test, self.rate),
+            serving * state.in_repair * repairing,
+        )
+
+    def clocks(self) -> list[Clock]:
+        repair_rate = 0.0 if self.repair_rate is None else self.repair_rate
+        ends = Clock(self.first, self.interval, self.duration, failure_rate=self.rate, repair_rate=repair_rate)
+        starts = Clock(self.first, self.interval, failure_rate=self.rate_in_test)
+        return [Clock(0.0, failure_rate=self.rate), ends, *([starts] if np.any(self.duration) else [])]
+
+    def sudden(self) -> Sudden:
+        kept_out = bool(np.any(self.available_in_test.false * self.duration))
+        return Sudden(kept_out or bool(np.any(self.caused.true)), kept_out or self.repair_rate is None)
+
+    def jump(self, instants: Moment) -> Array:
+        state, testing = self._state(instants)
+        cycle, phase = self._cycle(instants)
+        starting = (phase == self.interval) & (instants.settled | (cycle >= -1))
+        ending = testing & (phase == self.duration)
+        at_once = starting & (self.duration == 0)
+        after: list[Chance] = []  # from each state before
+        for each in _EACH_STATE:
+            each = _where(starting, self._begun(each), each)
+            each = _where(ending | at_once, self._ended(each), each)
+            after.append(self._down(each, starting & ~at_once))
+        serving = self._down(_NEW, testing)
+        up, down = state.working * serving.false, _State(state.working * serving.true, state.unseen, state.in_repair)
+        changing = starting | ending
+        stays_down = np.where(changing, sum(p * a.true for p, a in zip(down, after, strict=True)), sum(down))
+        restored = np.where(changing, sum(p * a.false for p, a in zip(down, after, strict=True)), 0.0)
+        return joint(up * after[0].false, up * after[0].true, restored, stays_down)
+
+    def first_failure(self) -> Process | None:
+        if self.sudden().failing or np.any((self.duration > 0) & (self.rate_in_test != self.rate)):
+            return None
+        return Exponential(self.rate)
+
+    def at_share(self, share: Numbers) -> Process:
+        return replace(
+            self,
+            rate=share * self.rate,
+            rate_in_test=share * self.rate_in_test,
+            caused=share_of_risk(self.caused, share),
+            available_in_test=availability(share_of_risk(availability(self.available_in_test), share)),
+        )
+
+    def _down(self, state: _State, testing: Array) -> Chance:
+        kept_out = np.where(testing, self.available_in_test.false, 0.0)
+        total = state.working + state.unseen + state.in_repair
+        return Chance(
+            true=(state.unseen + state.in_repair + state.working * kept_out) / total,
+            false=state.working * np.where(testing, self.available_in_test.true, 1.0) / total,
+        )
+
+    def _cycle(self, moment: Moment) -> tuple[Array, Array]:
+        """The number of the last test that has begun, and the hours since. Rounding does not cut a test short."""
+        cycle, phase = moment.in_cycle(self.first, self.interval)
+        at_the_end = (moment.offset == 0) & (np.abs(phase - self.duration) <= SAME_INSTANT * moment.base)
+        return cycle, np.where(at_the_end, self.duration, phase)
+
+    def _state(self, moment: Moment) -> tuple[_State, Array]:
+        """The probability of each state, and whether a test is going on."""
+        cycle, phase = self._cycle(moment)
+        early = (cycle < 0) & (not moment.settled)
+        if self._renews():
+            failed, working = exponential(self.rate, np.where(early, moment.hours, phase))
+            return _State(working, failed, 0.0), np.zeros((), bool)
+        at_first = self._passed(_NEW, self.rate, self.first)
+        during = self._begun(self._after_cycles(at_first, None if moment.settled else np.maximum(cycle, 0)))
+        if np.any(self.duration):
+            during = self._passed(during, self.rate_in_test, np.minimum(phase, self.duration))
+        after = self._passed(self._ended(during), self.rate, np.maximum(phase - self.duration, 0))
+        testing = ~early & (phase <= self.duration)
+        state = _where(testing, during, after)
+        return _where(early, self._passed(_NEW, self.rate, moment.hours), state) if np.any(early) else state, testing
+
+    def _renews(self) -> bool:
+        """Whether each test makes the part as good as new, in no time."""
+        flaws = self.duration, self.caused.true, self.detected.false, self.bad_restart.true
+        return self.repair_rate is None and not any(map(np.any, flaws))
+
+    def _after_cycles(self, state: _State, cycles: Array | None) -> _State:
+        """By repeated squaring. None stands for infinitely many cycles."""
+        tested = [self._ended(self._passed(self._begun(s), self.rate_in_test, self.duration)) for s in _EACH_STATE]
+        rows = [self._passed(each, self.rate, self.interval - self.duration) for each in tested]
+        if cycles is None:
+            for _ in range(_SQUARINGS_TO_SETTLE):
+                rows, before = [_through(row, rows) for row in rows], rows
+                pairs = zip(sum(rows, ()), sum(before, ()), strict=True)
+                if all(np.all(np.abs(new - old) <= 1e-15 * new) for new, old in pairs):
+                    break
+            return _through(state, rows)
+        counts, positions = np.minimum(cycles, 2.0**62).astype(np.int64), None
+        if counts.ndim and not any(map(np.ndim, (*state, *sum(rows, ())))):  # many times share few counts
+            counts, positions = np.unique(counts, return_inverse=True)
+        while counts.any():
+            state = _where(counts & 1, _through(state, rows), state)
+            rows, counts = [_through(row, rows) for row in rows], counts >> 1
+        return _State(
+            *(each[positions] if np.ndim(each) and positions is not None else each for each in map(np.asarray, state))
+        )
+
+    def _begun(self, state: _State) -> _State:
+        working, unseen, in_repair = state
+        return _State(working * self.caused.false, unseen + working * self.caused.true, in_repair)
+
+    def _ended(self, state: _State) -> _State:
+        working, unseen, in_repair = state
+        found, missed = unseen * self.detected.true, unseen * self.detected.false
+        if self.repair_rate is None:
+            return _State(working + found * self.bad_restart.false, missed + found * self.bad_restart.true, in_repair)
+        return _State(working, missed, in_repair + found)
+
+    def _passed(self, state: _State, rate: Numbers, hours: Numbers) -> _State:
+        """After `hours` without a test."""
+        fails = exponential(rate, hours)
+        working, unseen = state.working * fails.false, state.unseen + state.working * fails.true
+        if self.repair_rate is None or not np.any(state.in_repair) or not np.any(hours):
+            return _State(working, unseen, state.in_repair)
+        repaired = exponential(self.repair_rate, hours)
+        still_working, failed_again = _after_repair(self.repair_rate * hours, rate * hours)
+        failed = self.bad_restart.true * repaired.true + self.bad_restart.false * failed_again
+        return _State(
+            working + state.in_repair * self.bad_restart.false * still_working,
+            unseen + state.in_repair * failed,
+            state.in_repair * repaired.false,
+        )
+
+
+def _where(condition: Array, a: _State, b: _State) -> _State:
+    return _State(*(np.where(condition, x, y) for x, y in zip(a, b, strict=True)))
+
+
+def _through(state: _State, rows: list[_State]) -> _State:
+    """`state` times the matrix `rows`, scaled to add up to 1 so that rounding does not double with each squaring."""
+    found = [state.working * a + state.unseen * b + state.in_repair * c for a, b, c in zip(*rows, strict=True)]
+    total = found[0] + found[1] + found[2]
+    return _State(*(each / total for each in found))
+
+
+def _after_repair(repairs: Numbers, failures: Numbers) -> tuple[Numbers, Numbers]:
+    """That a part in repair is repaired and still works, and that it is repaired and has failed again.
+
+    The arguments are the two rates times the hours. The second result is the distribution function of the sum of two
+    exponential times, in a form whose terms do not cancel.
+    """
+    slower, gap = np.minimum(repairs, failures), np.abs(repairs - failures)
+    once, never = exponential(1.0, slower)
+    by_gap = _mean_of_exponential(gap)
+    twice = np.where(slower < 1, slower * (once - _mean_of_exponential(slower).true), once - slower * never)
+    return repairs * never * by_gap.false, twice + slower * never * by_gap.true
+
+
+def _mean_of_exponential(exposure: Numbers) -> Chance:
+    """The average of 1 - exp(-x) for x from 0 to `exposure`, by its series where the closed form cancels."""
+    small = np.minimum(exposure, 0.1)
+    series = np.zeros_like(small)
+    for k in range(10, 0, -1):
+        series += 1 / math.factorial(k + 1)
+        series *= small if k == 1 else -small
+    working = -np.expm1(-exposure) / np.maximum(exposure, 0.1)
     return Chance(
-        true=(unseen + in_repair + working * kept_out) / total,
-        false=working * np.where(testing, available_in_test.true, 1.0) / total,
+        true=np.where(exposure < 0.1, series, 1 - working), false=np.where(exposure < 0.1, 1 - series, working)
     )
-
-
-def tested_intensity(*, time: Numbers, **arguments: Any) -> Numbers:
-    """Not a number where tests themselves take the part down, since that happens at instants and has no rate."""
-    if not arguments.keys() <= {"rate", "interval", "first", "repair_rate", "detected"}:
-        return np.nan * time
-    return np.asarray(arguments["rate"] * tested(time=time, **arguments).false)
-
-
-def tested_breaks(
-    horizon: float, interval: float, first: float | None = None, duration: float = 0.0, **_: object
-) -> Array:
-    """The times up to `horizon` at which the law jumps."""
-    require(horizon / interval < 1e5, "there are more than 100,000 tests within this time")
-    starts = np.arange(interval if first is None else first, horizon, interval)
-    return np.concatenate([starts, starts + duration])
-
-
-def _cell(values: Numbers) -> Array:
-    return np.asarray(values)[..., np.newaxis, np.newaxis]
-
-
-def _matrix(rows: list[list[Numbers]]) -> Array:
-    cells = np.broadcast_arrays(*(np.asarray(cell, float) for row in rows for cell in row))
-    return np.stack(cells, axis=-1).reshape(*cells[0].shape, 3, 3)
-
-
-def _passing(rate: Numbers, repair_rate: Numbers, bad_restart: Chance, hours: Numbers) -> Array:
-    """From each state to each state, over `hours` without a test."""
-    fails, repaired = exponential(rate, hours), exponential(repair_rate, hours)
-    gap = np.abs(rate - repair_rate) * hours
-    lasting = repair_rate * hours * np.exp(-np.minimum(rate, repair_rate) * hours)
-    lasting = lasting * np.where(gap > 0, -np.expm1(-gap) / np.where(gap > 0, gap, 1), 1)  # repaired, and still working
-    again = np.maximum(repaired.true - lasting, 0)
-    from_repair = [
-        bad_restart.false * lasting,
-        bad_restart.true * repaired.true + bad_restart.false * again,
-        repaired.false,
-    ]
-    return _matrix([[fails.false, fails.true, 0], [0, 1, 0], from_repair])
-
-
-def _power(matrix: Array, exponents: Numbers) -> Array:
-    result: Array = np.eye(3)
-    while np.any(np.asarray(exponents) > 0):
-        result = np.where(_cell(exponents % 2 == 1), result @ matrix, result)
-        matrix, exponents = matrix @ matrix, exponents // 2
-        matrix /= matrix.sum(axis=-1, keepdims=True)
-    return result

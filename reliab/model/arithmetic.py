@@ -14,12 +14,27 @@ import numpy as np
 
 from reliab.errors import Diagnostic, Place
 from reliab.laws.catalogue import LAWS
-from reliab.laws.quantities import HOURS_IN, PROBABILITY, Array, Chance, Kind, Numbers, OutOfDomain
+from reliab.laws.moments import Moment
+from reliab.laws.processes import Process
+from reliab.laws.quantities import ANY, HOURS_IN, PROBABILITY, TIME, Array, Chance, Kind, Numbers, OutOfDomain
 from reliab.model import batch
 from reliab.model.batch import Batch
 from reliab.model.functions import EXACT, FUNCTIONS
 from reliab.model.spelling import spell
-from reliab.model.terms import Arithmetic, Call, Cases, Expression, Measure, Negative, Number, ParameterName, Question
+from reliab.model.terms import (
+    Arithmetic,
+    Call,
+    Cases,
+    Expression,
+    Measure,
+    Negative,
+    Number,
+    Occurrence,
+    ParameterName,
+    Question,
+    RateShare,
+    Summary,
+)
 
 Value: TypeAlias = Decimal | Batch
 
@@ -59,18 +74,26 @@ class Surroundings(Protocol):
 
     def parameter(self, name: str) -> Value: ...
 
+    def written(self, name: str) -> Expression:
+        """The expression of a parameter."""
+
     def probability(self, question: Question) -> Value: ...
 
+    def over_time(self, term: Occurrence | Summary) -> Value: ...
+
     def now(self, asker: Call) -> Value: ...
+
+    def moment(self, asker: Call) -> Moment:
+        """The same time, in the form that processes take."""
 
     def chosen(self, cases: Batch) -> Value:
         """The cases that are being solved."""
 
     def uniforms(self, distribution: Call) -> Array | None:
-        """In a simulation, where each case lies in this distribution."""
+        """In a simulation, where each case lies in this distribution. NaN stands for its mean."""
 
-    def clips(self, expression: Expression, kind: Kind, cases: int) -> bool:
-        """Whether `cases` values out of range are to be moved to its edge. Otherwise they are an error."""
+    def clips(self, expression: Expression, kind: Kind, outside: Array) -> bool:
+        """Whether the cases that are `outside` the range are to be moved to its edge. Otherwise they are an error."""
 
 
 def from_float(value: Numbers) -> Decimal:
@@ -79,14 +102,21 @@ def from_float(value: Numbers) -> Decimal:
 
 
 def from_chance(chance: Chance) -> Value:
-    if np.ndim(chance.true):
-        return Batch(*chance)
+    if np.ndim(chance.true) or np.ndim(chance.false):
+        return Batch(*np.broadcast_arrays(*chance))
     true, false = float(chance.true), float(chance.false)
+    if math.isinf(true):
+        return from_float(true)
     return from_float(true) if abs(true) <= abs(false) else EXACT.subtract(ONE, from_float(false))
 
 
+def from_cases(values: Sequence[Value]) -> Value:
+    """One batch of the single `values`."""
+    return Batch(*np.array([[np.ravel(side)[0] for side in as_batch(value)[:2]] for value in values]).T)
+
+
 def to_chance(value: Value) -> Chance:
-    true, false, _ = _as_batch(value)
+    true, false, _ = as_batch(value)
     return Chance(true=true + 0.0, false=false * (false > 0) + 0.0)
 
 
@@ -100,14 +130,20 @@ def single(value: Value) -> Decimal:
     return value
 
 
+def single_float(value: Numbers) -> float:
+    if np.size(value) > 1:
+        raise OneAtATime(np.size(value))
+    return float(np.ravel(value)[0])
+
+
 def combine(operator: str, a: Value, b: Value) -> Value:
     if isinstance(a, Decimal) and isinstance(b, Decimal):
         return _OPERATORS[operator](a, b)
     with np.errstate(all="ignore"):
-        return batch.OPERATORS[operator](_as_batch(a), _as_batch(b))
+        return batch.OPERATORS[operator](as_batch(a), as_batch(b))
 
 
-def _as_batch(value: Value) -> Batch:
+def as_batch(value: Value) -> Batch:
     return value if isinstance(value, Batch) else Batch(float(value), float(EXACT.subtract(ONE, value)))
 
 
@@ -125,11 +161,12 @@ def measure(expression: Expression, kind: Kind, around: Surroundings) -> Value:
     if isinstance(value, Batch):
         return _measure_batch(expression, kind, value, around)
     rounded = float(value)
-    beyond = rounded == kind.high and float(EXACT.subtract(value, Decimal(kind.high))) > 0
-    inside = math.isfinite(rounded) and kind.low <= rounded <= kind.high and not beyond
+    beyond = rounded == kind.high != math.inf and float(EXACT.subtract(value, Decimal(kind.high))) > 0
+    finite = math.isfinite(rounded) or (kind == ANY and value.is_infinite())  # a mean time can be infinite
+    inside = finite and kind.low <= rounded <= kind.high and not beyond
     if inside and (not kind.whole or rounded.is_integer()):
         return value
-    if math.isfinite(rounded) and not kind.whole and around.clips(expression, kind, 1):
+    if math.isfinite(rounded) and not kind.whole and around.clips(expression, kind, np.ones(1, bool)):
         return from_float(min(max(rounded, kind.low), kind.high))
     subject = show(value) if isinstance(expression, Number | Negative) else f"`{spell(expression)}` is {show(value)}"
     message = f"{subject} is out of range" if isinstance(expression, Number | Negative) else f"{subject}, out of range"
@@ -143,10 +180,10 @@ def _measure_batch(expression: Expression, kind: Kind, found: Batch, around: Sur
     if not kind.whole and kind.low < value.min() and value.max() < kind.high:
         return found
     outside = (value < kind.low) | (value > kind.high) | ((kind.high == 1) & (np.asarray(found.rest) < -1e-15))
-    unusable = ~np.isfinite(value) | (kind.whole and value != np.round(value))
+    unusable = (np.isnan(value) if kind == ANY else ~np.isfinite(value)) | (kind.whole and value != np.round(value))
     if not (outside | unusable).any():
         return found
-    if not unusable.any() and around.clips(expression, kind, int(outside.sum())):
+    if not unusable.any() and around.clips(expression, kind, outside):
         return batch.choose(outside, batch.plain(value.clip(kind.low, kind.high)), found)
     case = int(np.argmax(outside | unusable))
     message = f"`{spell(expression)}` is {value[case]:.12g} in case {case}, out of range"
@@ -158,6 +195,8 @@ def evaluate(expression: Expression, around: Surroundings) -> Value:
         return _evaluate(expression, around)
     except decimal.Overflow:
         raise BadValue("this number is too large", expression.place, "numbers end near 1e308") from None
+    except decimal.InvalidOperation:
+        raise BadValue(f"`{spell(expression)}` has no value", expression.place, "a part of it is infinite") from None
 
 
 def _evaluate(expression: Expression, around: Surroundings) -> Value:
@@ -170,6 +209,12 @@ def _evaluate(expression: Expression, around: Surroundings) -> Value:
             return around.parameter(expression.name)
         case Question():
             return around.probability(expression)
+        case Occurrence() | Summary():
+            return around.over_time(expression)
+        case RateShare():
+            process, law = shared_process(expression, around)
+            with np.errstate(all="ignore"):
+                return _from_law(process.chance(_moment_of(law, around)))
         case Negative():
             return combine("-", Decimal(0), evaluate(expression.operand, around))
         case Measure():
@@ -220,9 +265,10 @@ def _apply_function(call: Call, around: Surroundings) -> Value:
             result = Decimal("NaN")
     else:
         with np.errstate(all="ignore"):
-            found = function.on_floats(*map(_as_batch, arguments))
+            found = function.on_floats(*map(as_batch, arguments))
         result = found if np.ndim(found.value) else from_float(found.value)
-    if not np.isfinite(to_floats(result)).all():
+    unbounded = function.keeps_unit and not all(np.isfinite(to_floats(argument)).all() for argument in arguments)
+    if np.any(np.isnan(to_floats(result)) if unbounded else ~np.isfinite(to_floats(result))):
         hint = f"`{call.function}` needs {function.domain}" if function.domain else "numbers end near 1e308"
         raise BadValue(f"{call.function}({', '.join(map(show, arguments))}) has no value", call.place, hint)
     return result
@@ -241,33 +287,90 @@ def bind(call: Call) -> list[tuple[str, Expression, Kind]]:
     return bound
 
 
-def law_arguments(call: Call, around: Surroundings) -> tuple[list[Any], dict[str, Any]]:
-    """What the functions of a law are called with."""
-    law, found = LAWS[call.function], []
-    for name, argument, kind in bind(call):
-        value = measure(argument, kind, around)
-        found.append((name, to_chance(value) if kind is PROBABILITY else np.float64(to_floats(value))))
-    if law.timed and all(name != "time" for name, _ in found):
-        found.append(("time", np.float64(to_floats(around.now(call)))))
-    return ([value for _, value in found], {}) if law.repeated else ([], dict(found))
+def _law_arguments(call: Call, around: Surroundings) -> list[tuple[str, Any]]:
+    """A Chance for each argument that is a probability, and floats for the others."""
+    values = [(name, measure(argument, kind, around), kind) for name, argument, kind in bind(call)]
+    return [(name, to_chance(x) if kind is PROBABILITY else np.float64(to_floats(x))) for name, x, kind in values]
+
+
+def _misfit(call: Call, error: OutOfDomain) -> BadValue:
+    return BadValue(f"the arguments of `{call.function}` do not fit", call.place, str(error))
+
+
+def process_of(call: Call, around: Surroundings) -> Process:
+    """How a law that has a process unfolds in time."""
+    build = LAWS[call.function].process
+    assert build is not None
+    try:
+        with np.errstate(all="ignore"):
+            return build(**{name: value for name, value in _law_arguments(call, around) if name != "time"})
+    except OutOfDomain as error:
+        raise _misfit(call, error) from None
+
+
+def own_time(call: Call) -> Expression | None:
+    """The `time` that a law is given in place of the query's."""
+    return next((argument for name, argument, _ in bind(call) if name == "time"), None)
+
+
+def _moment_of(call: Call, around: Surroundings) -> Moment:
+    if not LAWS[call.function].timed:
+        return Moment(0.0)
+    time = own_time(call)
+    return around.moment(call) if time is None else Moment(np.float64(to_floats(measure(time, TIME, around))))
+
+
+def behind(expression: Expression, around: Surroundings) -> Expression:
+    """What the name of a parameter stands for, through any other names."""
+    while isinstance(expression, ParameterName):
+        expression = around.written(expression.name)
+    return expression
+
+
+def shared_process(term: RateShare, around: Surroundings) -> tuple[Process, Call]:
+    """The process at a share of the rate, and the law that it comes from."""
+    total = behind(term.total, around)
+    share = np.float64(to_floats(measure(term.share, PROBABILITY, around)))
+    if isinstance(total, Call) and total.function in LAWS and LAWS[total.function].process:
+        with np.errstate(all="ignore"):
+            if process := process_of(total, around).at_share(share):
+                return process, total
+    hint = "give `total` as one of `exponential`, `weibull`, `repairable`, `tested` and `closure`"
+    raise BadValue(f"`by_rate` needs a law with a rate, and `{spell(total)}` is not one", term.total.place, hint)
 
 
 def _apply_law(call: Call, around: Surroundings) -> Value:
     law = LAWS[call.function]
-    positional, named = law_arguments(call, around)
-    try:
-        with np.errstate(all="ignore"):
-            result = law.function(*positional, **named)
-            if law.quantile and (uniforms := around.uniforms(call)) is not None:
-                drawn = np.asarray(law.quantile(uniforms, *positional, **named))
-                result = drawn if len(drawn) > 1 else drawn[0]
-    except OutOfDomain as error:
-        raise BadValue(f"the arguments of `{call.function}` do not fit", call.place, str(error)) from None
+    with np.errstate(all="ignore"):
+        if law.process:
+            result: Chance | Numbers = process_of(call, around).chance(_moment_of(call, around))
+        else:
+            result = _apply_formula(call, around)
     if not np.isfinite(result.true + result.false if isinstance(result, Chance) else result).all():
         raise BadValue(f"`{call.function}` has no finite value here", call.place, "check the size of its arguments")
     if isinstance(result, Chance):
-        return from_chance(result)
+        return _from_law(result)
     return batch.plain(result) if np.ndim(result) else from_float(result)
+
+
+def _from_law(chance: Chance) -> Value:
+    """A sum of rounded terms can pass 1 by its last digit."""
+    return from_chance(Chance(np.minimum(chance.true, 1), np.minimum(chance.false, 1)))
+
+
+def _apply_formula(call: Call, around: Surroundings) -> Chance | Numbers:
+    law, found = LAWS[call.function], _law_arguments(call, around)
+    if law.timed and own_time(call) is None:
+        found.append(("time", np.float64(to_floats(around.now(call)))))
+    positional, named = ([value for _, value in found], {}) if law.repeated else ([], dict(found))
+    try:
+        result = law.function(*positional, **named)
+        if law.quantile and (uniforms := around.uniforms(call)) is not None:
+            drawn = np.where(np.isnan(uniforms), np.asarray(result), law.quantile(uniforms, *positional, **named))
+            return drawn if len(drawn) > 1 else np.float64(drawn[0])
+    except OutOfDomain as error:
+        raise _misfit(call, error) from None
+    return result
 
 
 def row_total(values: Sequence[Value], place: Place | None) -> tuple[Value, Diagnostic | None]:

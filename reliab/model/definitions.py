@@ -113,6 +113,10 @@ class RandomNode(Definition):
 class Chain(Definition):
     """A Markov chain. As a variable, it is its state at the query's time."""
 
+    def is_stepped(self) -> bool:
+        """Whether its time is discrete."""
+        return True
+
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Row(Located):

@@ -12,6 +12,7 @@ from reliab.model import batch
 from reliab.model.batch import Batch, plain
 
 EXACT = decimal.Context(prec=350, Emax=308, traps=[decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow])
+_SURE_DIGITS = decimal.Context(prec=330)  # the last ones may be rounding, and must not make 26 * (1 / 26) less than 1
 
 
 class Function(NamedTuple):
@@ -24,6 +25,17 @@ class Function(NamedTuple):
 
 def _ordinary(function: np.ufunc, domain: str = "") -> Function:
     return Function(1, lambda x: plain(function(x.value)), domain=domain)
+
+
+def _whole(rounding: str) -> Callable[[Decimal], Decimal]:
+    return lambda x: _SURE_DIGITS.plus(x).to_integral_value(rounding)
+
+
+def _remainder(a: Decimal, b: Decimal) -> Decimal:
+    rest = EXACT.remainder(a, b)
+    quotient = _SURE_DIGITS.divide(a, b)
+    is_multiple = rest and quotient == quotient.to_integral_value()
+    return Decimal(0) if is_multiple else rest
 
 
 def _extreme(function: np.ufunc) -> Callable[..., Batch]:
@@ -41,11 +53,19 @@ FUNCTIONS: Mapping[str, Function] = {
     "abs": Function(1, lambda x: batch.choose(x.value < 0, plain(-x.value), x), EXACT.abs, keeps_unit=True),
     "min": Function(None, _extreme(np.less), lambda *xs: min(xs), keeps_unit=True),
     "max": Function(None, _extreme(np.greater), lambda *xs: max(xs), keeps_unit=True),
-    "mod": Function(2, lambda a, b: plain(np.fmod(a.value, b.value)), EXACT.remainder, True, "a divisor other than 0"),
-    "floor": Function(1, lambda x: plain(np.floor(x.value)), lambda x: x.to_integral_value(decimal.ROUND_FLOOR)),
-    "ceil": Function(1, lambda x: plain(np.ceil(x.value)), lambda x: x.to_integral_value(decimal.ROUND_CEILING)),
-    "less": Function(2, lambda a, b: plain(1.0 * (a.value < b.value)), lambda a, b: Decimal(a < b)),
-    "equal": Function(2, lambda a, b: plain(1.0 * (a.value == b.value)), lambda a, b: Decimal(a == b)),
+    "mod": Function(2, lambda a, b: plain(np.fmod(a.value, b.value)), _remainder, True, "a divisor other than 0"),
+    "floor": Function(1, lambda x: plain(np.floor(x.value)), _whole(decimal.ROUND_FLOOR)),
+    "ceil": Function(1, lambda x: plain(np.ceil(x.value)), _whole(decimal.ROUND_CEILING)),
+    "less": Function(
+        2,
+        lambda a, b: plain(1.0 * (a.value < b.value)),
+        lambda a, b: Decimal(_SURE_DIGITS.plus(a) < _SURE_DIGITS.plus(b)),
+    ),
+    "equal": Function(
+        2,
+        lambda a, b: plain(1.0 * (a.value == b.value)),
+        lambda a, b: Decimal(_SURE_DIGITS.plus(a) == _SURE_DIGITS.plus(b)),
+    ),
     "if": Function(3, lambda c, a, b: batch.choose(c.value != 0, a, b), keeps_unit=True),
     "pi": Function(0, lambda: plain(np.pi)),
     **{function.__name__: _ordinary(function) for function in (np.sin, np.cos, np.tan, np.sinh, np.cosh, np.tanh)},

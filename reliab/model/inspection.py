@@ -1,5 +1,7 @@
 """What in a definition depends on time, and what is uncertain."""
 
+from typing import TypeGuard
+
 from reliab.laws.catalogue import LAWS
 from reliab.model.arithmetic import bind
 from reliab.model.definitions import Chain, Definition
@@ -12,10 +14,19 @@ def follows_time(term: Term) -> bool:
     return timed and isinstance(term, Call) and all(key != "time" for key, _, _ in bind(term))
 
 
+def has_process(term: Term) -> TypeGuard[Call]:
+    """Whether it is a law that states how it unfolds in time."""
+    return isinstance(term, Call) and term.function in LAWS and LAWS[term.function].process is not None
+
+
 def changes_with_time(definition: Definition) -> bool:
     return isinstance(definition, Chain) or any(map(follows_time, walk(*definition.terms())))
 
 
 def distributions_in(definition: Definition) -> list[Call]:
-    calls = [term for term in walk(*definition.terms()) if isinstance(term, Call)]
+    return distributions_under(*definition.terms())
+
+
+def distributions_under(*terms: Term) -> list[Call]:
+    calls = [term for term in walk(*terms) if isinstance(term, Call)]
     return [call for call in calls if call.function in LAWS and LAWS[call.function].quantile]

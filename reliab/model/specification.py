@@ -5,18 +5,25 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from reliab.errors import Diagnostic
-from reliab.model.definitions import TWO_STATES, Chain, Definition
+from reliab.model.blocks.block import Block
+from reliab.model.definitions import TWO_STATES, Chain, Definition, Gate, Parameter
 from reliab.model.structures import EventTree, Network, Sequence
 from reliab.model.terms import (
+    Call,
+    Cases,
     Disconnected,
     Expression,
     Formula,
     Located,
+    Occurrence,
+    Operation,
     ParameterName,
     Question,
     Reference,
+    Summary,
     Term,
     references,
+    used_names,
     walk,
 )
 
@@ -24,6 +31,16 @@ from reliab.model.terms import (
 @dataclass(frozen=True, slots=True, repr=False)
 class Query(Located):
     question: Question
+    label: str = ""
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class NumberQuery(Located):
+    """A `query` for a parameter or a measure. Its `time` takes the place of the mission."""
+
+    expression: Expression
+    given: Formula | None = None
+    time: Expression | None = None
     label: str = ""
 
 
@@ -41,6 +58,12 @@ class Requirement(Located):
         return (self.left, self.right) if self.tolerance is None else (self.left, self.right, self.tolerance)
 
 
+def terms_of(query: Query | NumberQuery) -> tuple[Term, ...]:
+    if isinstance(query, Query):
+        return (query.question,)
+    return tuple(term for term in (query.expression, query.given, query.time) if term is not None)
+
+
 @dataclass
 class Draft:
     """Statements as read, with the faults met while reading them."""
@@ -49,7 +72,7 @@ class Draft:
     definitions: list[Definition] = field(default_factory=list)
     missions: list[Expression] = field(default_factory=list)
     usual_mission: Expression | None = None  # a format's default, if no file names one
-    queries: list[Query] = field(default_factory=list)
+    queries: list[Query | NumberQuery] = field(default_factory=list)
     requirements: list[Requirement] = field(default_factory=list)
     diagnostics: list[Diagnostic] = field(default_factory=list)
     unreadable: set[str] = field(default_factory=set)  # names whose definitions were refused; using them is no fault
@@ -64,7 +87,7 @@ class Specification:
     name: str
     definitions: Mapping[str, Definition]
     mission: Expression | None = None
-    queries: tuple[Query, ...] = ()
+    queries: tuple[Query | NumberQuery, ...] = ()
     requirements: tuple[Requirement, ...] = ()
     warnings: tuple[Diagnostic, ...] = ()
     files: tuple[tuple[str, str], ...] = ()  # the name and the SHA-256 of each that was read
@@ -95,6 +118,15 @@ class Specification:
 
         return tuple([name for name in tops if stands_out(definitions[name])] or tops)
 
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """The functions and laws that its numbers use, the words of its blocks, and `arrays` if it holds a batch."""
+        terms = walk(*(number for each in self.definitions.values() for number, _ in each.quantities()))
+        found = {term.function for term in terms if type(term) is Call} | {
+            "arrays" for term in terms if type(term) is Cases
+        }
+        return frozenset(found | {each.word for each in self.definitions.values() if isinstance(each, Block)})
+
     def with_numbers(self, changed: Mapping[str, Definition]) -> "Specification":
         """With definitions that differ from the old ones in their numbers alone."""
         new = replace(self, definitions={**self.definitions, **changed})
@@ -102,7 +134,7 @@ class Specification:
         return new
 
     def needed(self, *terms: Term) -> list[Definition]:
-        """Every definition that `terms` depend on, through parameters and P(...) too."""
+        """Every definition that `terms` depend on, through parameters, P(...) and the initiators of frequencies."""
         found: dict[str, Definition] = {}
         stack = list(terms)
         while stack:
@@ -111,7 +143,67 @@ class Specification:
                 if isinstance(use, Reference | ParameterName) and use.name not in found:
                     definition = found[use.name] = self.definitions[use.name]
                     stack += definition.terms()
+                elif isinstance(use, Occurrence) and (tree := self.initiator(use.question.target)):
+                    stack += () if tree.name in found else tree.terms()
+                    found[tree.name] = tree
         return list(found.values())
+
+    def asked_about(self) -> list[Formula]:
+        """The formulas of the queries, and those in the measures that they ask for."""
+        found = []
+        for query in self.queries:
+            if isinstance(query, Query):
+                found.append(query.question.target)
+            else:
+                found += [question.target for question in self.questions_in(query.expression)]
+        return list(dict.fromkeys(found))
+
+    def parameters_in(self, expression: Expression) -> dict[str, Parameter]:
+        """Those that it names, and that they name in turn; not those behind the events that it asks about."""
+        found: dict[str, Parameter] = {}
+        pending = [expression]
+        for each in pending:
+            for use in used_names(each):
+                if use.name not in found and isinstance(definition := self.definitions[use.name], Parameter):
+                    found[use.name] = definition
+                    pending.append(definition.value)
+        return found
+
+    def questions_in(self, expression: Expression) -> list[Question]:
+        """Those of its P(...) and its measures, through parameters."""
+        terms = walk(expression, *(parameter.value for parameter in self.parameters_in(expression).values()))
+        return [term for term in terms if isinstance(term, Question)]
+
+    def has_measures(self, *terms: Term) -> bool:
+        """Whether `terms` depend on a measure over time."""
+        everything = walk(*terms, *(term for definition in self.needed(*terms) for term in definition.terms()))
+        return any(isinstance(term, Occurrence | Summary) for term in everything)
+
+    def initiator(self, formula: Formula) -> EventTree | None:
+        """The event tree of which `formula` is an outcome: a sequence, an end state, or gates that need one of them."""
+        if not self._has_event_trees:
+            return None
+        trees: dict[str, str | None] = {}
+
+        def tree_of(part: Formula) -> str | None:
+            if isinstance(part, Reference):
+                return trees[part.name] if part.state in (None, "true") else None
+            if isinstance(part, Operation) and part.operator != "not":
+                each = set(map(tree_of, part.operands)) - ({None} if part.operator in ("and", "parallel") else set())
+                return each.pop() if len(each) == 1 else None
+            return None
+
+        for name in self.cone([formula]):
+            definition = self.definitions[name]
+            trees[name] = tree_of(definition.formula) if isinstance(definition, Gate) else None
+            if isinstance(definition, Sequence):
+                trees[name] = definition.owner
+        found = self.definitions.get(tree_of(formula) or "")
+        return found if isinstance(found, EventTree) else None
+
+    @cached_property
+    def _has_event_trees(self) -> bool:
+        return any(isinstance(definition, EventTree) for definition in self.definitions.values())
 
     def states(self, target: Formula) -> tuple[str, ...]:
         if isinstance(target, Reference) and target.state is None:

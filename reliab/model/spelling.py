@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 
-from reliab.model.specification import Requirement
+from reliab.model.specification import NumberQuery, Query, Requirement
 from reliab.model.terms import (
     Arithmetic,
     Call,
@@ -12,10 +12,13 @@ from reliab.model.terms import (
     Measure,
     Negative,
     Number,
+    Occurrence,
     Operation,
     ParameterName,
     Question,
+    RateShare,
     Reference,
+    Summary,
     Term,
     Truth,
 )
@@ -65,12 +68,29 @@ def spell(term: Term) -> str:
         case Call():
             pairs = zip(term.keywords, term.arguments, strict=True)
             return f"{term.function}({', '.join(f'{key} = {spell(a)}' if key else spell(a) for key, a in pairs)})"
+        case Occurrence():
+            return f"{term.measure}({spell_question(term.question)})"
+        case Summary():
+            over = "" if term.over is None else f", over = {spell(term.over)}"
+            return f"{term.measure}({spell(term.expression)}{over})"
+        case RateShare():
+            return f"{spell(term.total)} with by_rate"
     assert isinstance(term, Question)
     return f"P({spell_question(term)})"
 
 
 def spell_question(question: Question) -> str:
-    clauses = (("", question.target), (" given ", question.given), (" at ", question.time))
+    return _spell_clauses(question.target, question.given, question.time)
+
+
+def spell_query(query: Query | NumberQuery) -> str:
+    if isinstance(query, Query):
+        return spell_question(query.question)
+    return _spell_clauses(query.expression, query.given, query.time)
+
+
+def _spell_clauses(subject: Term, given: Term | None, time: Term | None) -> str:
+    clauses = (("", subject), (" given ", given), (" at ", time))
     return "".join(word + spell(term) for word, term in clauses if term is not None)
 
 

@@ -87,6 +87,9 @@ class Markov(Chain):
         starts = [] if isinstance(self.start, str) else [Quantity(p, PROBABILITY) for p in self.start]
         return (*weights, *starts, *([Quantity(self.step, PERIOD)] if self.step else []))
 
+    def is_stepped(self) -> bool:
+        return self.step is not None
+
     def state_names(self) -> tuple[str, ...]:
         return TWO_STATES if self.states == TWO_STATES[::-1] else self.states
 

@@ -109,8 +109,45 @@ class Question(Located):
     time: Expression | None = None
 
 
+@dataclass(frozen=True, slots=True, repr=False)
+class Occurrence(Located):
+    """`frequency(...)` or `mttf(...)`: how often a formula becomes true, or how long until it first does."""
+
+    measure: Literal["frequency", "mttf"]
+    question: Question
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Summary(Located):
+    """`average(...)`, `peak(...)` or `long_run(...)` of a number that changes with time."""
+
+    measure: Literal["average", "peak", "long_run"]
+    expression: Expression
+    over: Expression | None = None  # in place of the mission
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class RateShare(Located):
+    """The law that `total` stands for, at `share` of its rate. A common-cause group with `by_rate` is made of these."""
+
+    share: Expression
+    total: Expression
+
+
 Formula: TypeAlias = Reference | Truth | Operation | Disconnected
-Expression: TypeAlias = Number | Cases | ParameterName | Measure | Negative | Arithmetic | Call | Question
+Expression: TypeAlias = (
+    Number
+    | Cases
+    | ParameterName
+    | Measure
+    | Negative
+    | Arithmetic
+    | Call
+    | Question
+    | Occurrence
+    | Summary
+    | RateShare
+)
 Term: TypeAlias = Formula | Expression
 
 
@@ -129,6 +166,12 @@ def parts(term: Term) -> tuple[Term, ...]:
             return term.arguments
         case Question():
             return tuple(part for part in (term.target, term.given, term.time) if part is not None)
+        case Occurrence():
+            return (term.question,)
+        case Summary():
+            return (term.expression,) if term.over is None else (term.expression, term.over)
+        case RateShare():
+            return term.share, term.total
     return ()
 
 
@@ -140,6 +183,12 @@ def walk(*terms: Term) -> list[Term]:
         if type(term) is not Reference and type(term) is not Number:
             found += walk(*parts(term))
     return found
+
+
+def used_names(*terms: Term) -> list[Reference | ParameterName]:
+    """Each mention of a definition in `terms`, in reading order."""
+    uses = [term.network if isinstance(term, Disconnected) else term for term in walk(*terms)]
+    return [use for use in uses if isinstance(use, (Reference, ParameterName))]
 
 
 def references(*formulas: Formula) -> Iterator[Reference]:

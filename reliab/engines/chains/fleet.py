@@ -122,6 +122,15 @@ class FleetChain(NamedTuple):
             *(math.inf if endless or math.isnan(total) else total for total, endless in found[0].reshape(3, 2).tolist())
         )
 
+    def moves_without_loss(self) -> Array:
+        """From each number in repair to each, over one step, in a fleet that loses no units."""
+        still, (fails, stays) = self._still_in_repair(), self._unit()
+        moves, failing = np.zeros((self.size + 1, self.size + 1)), np.ones(1)
+        for in_repair in range(self.size, -1, -1):
+            moves[in_repair, : in_repair + len(failing)] = np.convolve(still[in_repair, : in_repair + 1], failing)
+            failing = np.convolve(failing, [stays, fails]) if len(failing) <= self.required else failing
+        return moves
+
     def _without_loss(self, value: Array, failing: Array) -> Array:
         summed: Array = np.lib.stride_tricks.sliding_window_view(value, len(failing), axis=0) @ failing
         return summed

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from typing import TypeAlias, TypeGuard
 
-from reliab.errors import Diagnostic, model_error
+from reliab.errors import Diagnostic, listing, model_error
 from reliab.formats.mef.reader import GROUP_MODELS, USUAL_MISSION
 from reliab.formats.mef.scopes import MISSION, OWN_NAME
 from reliab.formats.mef.terms import LAWS, OPERATORS
@@ -13,7 +13,7 @@ from reliab.formats.writing import safe_names, xml_text
 from reliab.laws.quantities import HOURS_IN, Chance
 from reliab.model import structures
 from reliab.model.arithmetic import BadValue, bind, from_chance
-from reliab.model.blocks.block import Block, number, word_of, work
+from reliab.model.blocks.block import Block, number, work
 from reliab.model.definitions import (
     TWO_STATES,
     Defense,
@@ -30,6 +30,7 @@ from reliab.model.definitions import (
     known_state,
 )
 from reliab.model.functions import EXACT, FUNCTIONS
+from reliab.model.inspection import distributions_under
 from reliab.model.specification import Specification
 from reliab.model.spelling import spell, spell_number
 from reliab.model.terms import (
@@ -43,6 +44,7 @@ from reliab.model.terms import (
     Number,
     Operation,
     ParameterName,
+    RateShare,
     Reference,
     Truth,
 )
@@ -277,7 +279,22 @@ class _Writer:
                 return operands[0]
             case Call():
                 return self._call(term)
+            case RateShare() if law := self._at_share(term):
+                return self._call(law)
         raise BadValue(f"MEF cannot express `{spell(term)}`", term.place, "convert to .rel or .bif")
+
+    def _at_share(self, term: RateShare) -> Call | None:
+        """The law with its rates multiplied, if nothing else in it has to be shared out."""
+        law = term.total
+        while isinstance(law, ParameterName):
+            law = self._definitions[law.name].quantities()[0].expression
+        if not isinstance(law, Call) or law.function not in ("exponential", "repairable", "tested"):
+            return None
+        given = {key: argument for key, argument, _ in bind(law)}
+        if given.keys() & {"on_demand", "caused", "available_in_test"} or distributions_under(law):
+            return None
+        given |= {key: work("*", [term.share, given[key]]) for key in given.keys() & {"rate", "rate_in_test"}}
+        return Call(law.function, tuple(given.values()), tuple(given), place=law.place)
 
     def _call(self, call: Call) -> Xml:
         name = call.function
@@ -291,6 +308,8 @@ class _Writer:
                 else _element({"less": "lt", "equal": "eq", "if": "ite"}.get(name, name), *x)
             )
         given = {key: self._expression(argument) for key, argument, _ in bind(call)}
+        if "mttr" in given and name in ("repairable", "tested"):
+            given["repair_rate"] = _element("div", self._expression(number(1)), given.pop("mttr"))
         now = _element("parameter", name=self._names[_TIME]) if self._own_mission else _element("system-mission-time")
         if name == "mission_time":
             return given.get("time", now)
@@ -300,7 +319,9 @@ class _Writer:
         form = next((form for form in forms if given.keys() <= set(form)), None)
         if form is None or ("repair_rate" in form and "repair_rate" not in given):
             hint = "give it a `repair_rate`" if form else "convert to .rel or .bif"
-            raise BadValue(f"MEF cannot express this use of `{name}`", call.place, hint)
+            unknown = [key for key in given if forms and not any(key in each for each in forms)]
+            what = f"{listing(unknown)} in `{name}`" if unknown else f"this use of `{name}`"
+            raise BadValue(f"MEF cannot express {what}", call.place, hint)
         usual = {"time": now, "first": given.get("interval"), "rate_in_test": given.get("rate")}
         return _element(
             tag, *(given.get(key) or usual.get(key) or _element("float", value=_DEFAULTS.get(key, "0")) for key in form)
@@ -332,5 +353,5 @@ def _is_mef_group(definition: Definition) -> TypeGuard[Block]:
     if not isinstance(definition, Block) or definition.word != "common_cause":
         return False
     names = safe_names([member.name for member in definition.members], _IDENTIFIER)
-    staggered = word_of(definition.entries[0].settings.get("staggered", number(0))) == "true"
-    return not staggered and all(name == safe for name, safe in names.items())
+    is_plain = not definition.says("staggered") and not definition.says("by_rate")
+    return is_plain and all(name == safe for name, safe in names.items())

@@ -39,6 +39,10 @@ class Block(Definition):
     def each(self, word: str) -> list[Entry]:
         return [entry for entry in self.entries if entry.word == word]
 
+    def says(self, key: str) -> bool:
+        """Whether it has the setting `key = true`."""
+        return key in self.entries[0].settings and word_of(self.entries[0].settings[key]) == "true"
+
     def full_name(self, *parts: str) -> str:
         return ".".join(filter(None, (self.name, *parts)))
 

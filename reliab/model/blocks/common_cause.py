@@ -1,15 +1,16 @@
 """`common_cause`: like parts that can fail together. The models are those of NUREG/CR-5485.
 
 Each set of members that can fail together is an event, such as `pumps.a+b`, and a member is the OR of its sets. The
-parameter `pumps.q2` is the probability of one set of two.
+parameter `pumps.q2` is the probability of one set of two: a share of a member's total probability, or with `by_rate`,
+the probability at that share of its rate.
 """
 
 import math
 from itertools import combinations
 
 from reliab.laws.quantities import PROBABILITY, Kind
-from reliab.model.blocks.block import Expansion, Forms, Key, number, word_of, work
-from reliab.model.terms import Expression, Operation, ParameterName, Reference
+from reliab.model.blocks.block import Expansion, Forms, Key, number, work
+from reliab.model.terms import Expression, Operation, ParameterName, RateShare, Reference
 
 MODELS = ("beta", "mgl", "alpha", "phi")
 _MOST_SETS = 5000
@@ -23,6 +24,7 @@ FORMS: Forms = {
         "alpha": Key(PROBABILITY, optional=True, first=1),
         "phi": Key(PROBABILITY, optional=True, first=1),
         "staggered": Key(optional=True, choices=("true", "false")),
+        "by_rate": Key(optional=True, choices=("true", "false")),
     }
 }
 
@@ -50,7 +52,9 @@ def expand(group: Expansion) -> None:
         return group.fault(f"`{block.name}` has {sets:,} sets of members that can fail together", block.place, hint)
     causes: dict[str, list[Reference]] = {member.name: [] for member in block.members}
     for order, share in shares.items():
-        probability = group.parameter(f"q{order}", work("*", [share, group.setting(own, "total")]), PROBABILITY)
+        total = group.setting(own, "total")
+        part = RateShare(share, total, place=total.place) if block.says("by_rate") else work("*", [share, total])
+        probability = group.parameter(f"q{order}", part, PROBABILITY)
         for names in combinations(causes, order):
             cause = group.event("all" if order == size else "+".join(names), probability)
             for name in names:
@@ -80,7 +84,7 @@ def _shares(group: Expansion, model: str, size: int) -> dict[int, Expression]:
             k: per_set(k, *(factors[i] for i in range(2, k + 1)), work("-", [number(1), factors.get(k + 1, number(0))]))
             for k in range(1, max(factors) + 1)
         }
-    if model == "alpha" and word_of(own.settings.get("staggered", number(0))) != "true":
+    if model == "alpha" and not group.block.says("staggered"):
         weighted = work("+", [work("*", [number(k), factor]) for k, factor in factors.items()])
         return {k: per_set(k, number(k), work("/", [factor, weighted])) for k, factor in factors.items()}
     total = group.parameter("factors", work("+", list(factors.values())), _WHOLE)

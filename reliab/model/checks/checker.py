@@ -1,18 +1,19 @@
 """Runs all checks, and turns a draft into a specification."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from reliab.errors import Diagnostic, model_error
-from reliab.laws.quantities import TIME, Kind
+from reliab.laws.quantities import ANY, TIME, Kind
 from reliab.model.checks.cycles import order_by_need
 from reliab.model.checks.names import Names
 from reliab.model.checks.numbers import Numbers
 from reliab.model.checks.structures import structure_faults
 from reliab.model.checks.tables import coverage_faults, shape_faults, with_known_states
 from reliab.model.definitions import Definition, FullTable, Parameter, Table
-from reliab.model.specification import Draft, Specification
-from reliab.model.structures import Upgrade
-from reliab.model.terms import Expression, Number, Question, Term
+from reliab.model.specification import Draft, NumberQuery, Query, Specification, terms_of
+from reliab.model.structures import EventTree, Upgrade
+from reliab.model.terms import Expression, Number, ParameterName, Question, Reference, Term, Truth
 from reliab.watch import tick
 
 
@@ -35,6 +36,7 @@ def check(draft: Draft) -> Specification:
                 Diagnostic("a second mission time", mission.place, f"the first is at {draft.missions[0].place}")
             )
 
+    draft = replace(draft, queries=[_as_meant(query, definitions) for query in draft.queries])
     names = Names(definitions, draft.unreadable | draft.awaited.keys(), draft.incomplete)
     unsound = {id(term) for term, any_states in _terms(draft) if not names.check(term, any_states)}
     order, cycles = order_by_need(definitions)
@@ -56,18 +58,39 @@ def check(draft: Draft) -> Specification:
     for mission in draft.missions:
         numbers.check_expression(mission, TIME)
     for query in draft.queries:
-        for term, _ in _clauses(query.question):
-            if id(term) in unsound:
-                break
-        else:
+        if any(id(term) in unsound for term, _ in _query_clauses(query)):
+            continue
+        if isinstance(query, Query):
             numbers.check_inside(query.question)
+        else:
+            numbers.check_expression(query.expression, ANY)
+            numbers.check_inside(Question(query.given or Truth(True), None, query.time))
     for requirement in draft.requirements:
         numbers.check_requirement(requirement)
     warnings = _warnings_or_raise(found + numbers.diagnostics)
     mission_time = draft.missions[0] if draft.missions else draft.usual_mission
-    return Specification(
+    specification = Specification(
         draft.name, definitions, mission_time, tuple(draft.queries), tuple(draft.requirements), warnings
     )
+    _warnings_or_raise(list(_initiator_cycles(specification)))
+    return specification
+
+
+def _as_meant(query: Query | NumberQuery, definitions: Mapping[str, Definition]) -> Query | NumberQuery:
+    """`query NAME` asks for a number if the name is a parameter's."""
+    if isinstance(query, Query):
+        target, given, time = query.question.target, query.question.given, query.question.time
+        if isinstance(target, Reference) and not target.state and isinstance(definitions.get(target.name), Parameter):
+            return NumberQuery(
+                ParameterName(target.name, place=target.place), given, time, query.label, place=query.place
+            )
+    return query
+
+
+def _initiator_cycles(specification: Specification) -> Iterator[Diagnostic]:
+    for tree in specification.definitions.values():
+        if isinstance(tree, EventTree) and any(each is tree for each in specification.needed(*tree.terms())):
+            yield Diagnostic(f"the frequency of `{tree.name}` depends on itself", tree.place, "through an outcome")
 
 
 def check_question(specification: Specification, question: Question) -> tuple[Diagnostic, ...]:
@@ -83,13 +106,27 @@ def check_expression(specification: Specification, expression: Expression, kind:
     """Check a number given from outside the file. Returns its warnings."""
     names = Names(specification.definitions)
     names.check(expression)
-    warnings, numbers = _warnings_or_raise(names.diagnostics), Numbers(set())
-    parameters = {found.name: found for found in specification.needed(expression) if isinstance(found, Parameter)}
+    warnings, numbers = _warnings_or_raise(names.diagnostics), _with_parameters(specification, expression)
+    numbers.check_expression(expression, kind)
+    return warnings + _warnings_or_raise(numbers.diagnostics)
+
+
+def power_of_time(specification: Specification, expression: Expression) -> float:
+    """1 for a time, -1 for a rate, and 0 for a plain number or one written without a unit."""
+    if isinstance(expression, ParameterName) and (
+        own := specification.definitions[expression.name].quantities()[0].kind.time_power
+    ):
+        return own
+    return _with_parameters(specification, expression).power_of_time(expression)
+
+
+def _with_parameters(specification: Specification, expression: Expression) -> Numbers:
+    numbers = Numbers(set())
+    parameters = specification.parameters_in(expression)
     for name in order_by_need(parameters)[0]:
         numbers.check_definition(parameters[name])
     numbers.diagnostics.clear()
-    numbers.check_expression(expression, kind)
-    return warnings + _warnings_or_raise(numbers.diagnostics)
+    return numbers
 
 
 def _warnings_or_raise(found: Sequence[Diagnostic]) -> tuple[Diagnostic, ...]:
@@ -109,9 +146,13 @@ def _terms(draft: Draft) -> Iterator[tuple[Term, bool]]:
             if type(quantity.expression) is not Number:
                 yield quantity.expression, False
     for query in draft.queries:
-        yield from _clauses(query.question)
+        yield from _query_clauses(query)
     for expression in [*draft.missions, *(e for requirement in draft.requirements for e in requirement.expressions())]:
         yield expression, False
+
+
+def _query_clauses(query: Query | NumberQuery) -> Iterable[tuple[Term, bool]]:
+    return _clauses(query.question) if isinstance(query, Query) else [(term, False) for term in terms_of(query)]
 
 
 def _clauses(question: Question) -> Iterable[tuple[Term, bool]]:

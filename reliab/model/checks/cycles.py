@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from reliab.errors import Diagnostic
 from reliab.model.definitions import Definition
-from reliab.model.terms import Disconnected, ParameterName, Reference, walk
+from reliab.model.terms import ParameterName, Reference, used_names
 
 _LONGEST_SHOWN = 12
 
@@ -36,9 +36,7 @@ def order_by_need(definitions: Mapping[str, Definition]) -> tuple[list[str], lis
 
 
 def _needs(definition: Definition) -> list[Reference | ParameterName]:
-    terms = walk(*definition.terms())
-    uses = [term.network if isinstance(term, Disconnected) else term for term in terms]
-    return list({term.name: term for term in uses if isinstance(term, (Reference, ParameterName))}.values())
+    return list({use.name: use for use in used_names(*definition.terms())}.values())
 
 
 def _show(trail: Sequence[str], start: int) -> str:

@@ -122,13 +122,13 @@ def _call_faults(call: Call) -> Iterator[tuple[str, str]]:
         return
     law = LAWS[name]
     expected, required = list(law.arguments), law.required
-    usage = f"write `{name}({', '.join(required)})`"
+    usage = f"write `{name}({', '.join([*required, *law.one_of[:1]])})`"
     if law.repeated:
         extra = len(call.arguments) - len(expected)
         if any(call.keywords) or extra < 1 or extra % len(law.repeated):
             yield f"`{name}` takes {'a number and then ' * bool(expected)}pairs of numbers", "write them without names"
         return
-    given = [key or (expected[i] if i < len(expected) else "") for i, key in enumerate(call.keywords)]
+    given = [key or "".join(law.positional[i : i + 1]) for i, key in enumerate(call.keywords)]
     if any(key and not later for key, later in zip(call.keywords, call.keywords[1:], strict=False)):
         yield "an argument without a name follows one with a name", usage
     elif "" in given:
@@ -137,10 +137,12 @@ def _call_faults(call: Call) -> Iterator[tuple[str, str]]:
         yield f"`{name}` has no argument `{unknown[0]}`", did_you_mean(unknown[0], expected, usage)
     elif repeated := [key for key in expected if given.count(key) > 1]:
         yield f"`{repeated[0]}` is given twice", usage
-    elif (joined := _decimal_comma(call)) and len(given) > len(required):
+    elif (joined := _decimal_comma(call)) and len(given) > len(required) + bool(law.one_of):
         yield f"`{joined}` could be one number or two", "the decimal mark is a point; between numbers, add a space"
     elif missing := [key for key in required if key not in given]:
         yield f"`{name}` needs {listing(missing)}", usage
+    elif law.one_of and set(law.one_of).isdisjoint(given):
+        yield f"`{name}` needs {listing(law.one_of, 'or')}", usage
 
 
 def _decimal_comma(call: Call) -> str:

@@ -2,14 +2,27 @@
 
 from reliab.errors import Diagnostic
 from reliab.laws.catalogue import LAWS
-from reliab.laws.quantities import AMOUNT, ANY, COUNT, TIME, Array, Kind
+from reliab.laws.moments import Moment
+from reliab.laws.quantities import AMOUNT, ANY, COUNT, PROBABILITY, TIME, Array, Kind
 from reliab.model.arithmetic import BadValue, OneAtATime, Value, measure, row_total, vote_threshold
 from reliab.model.batch import Batch
 from reliab.model.checks.units import Units
-from reliab.model.definitions import Definition, Layer, Parameter, Table
+from reliab.model.definitions import TWO_STATES, Definition, Event, Layer, NoisyOr, Parameter, Table
 from reliab.model.specification import Requirement
-from reliab.model.structures import Markov
-from reliab.model.terms import Call, Expression, Number, Operation, Question, Term, walk
+from reliab.model.spelling import spell
+from reliab.model.structures import Markov, Upgrade
+from reliab.model.terms import (
+    Call,
+    Expression,
+    Number,
+    Occurrence,
+    Operation,
+    ParameterName,
+    Question,
+    Summary,
+    Term,
+    walk,
+)
 from reliab.model.transitions import chain_numbers
 
 
@@ -25,13 +38,16 @@ class Numbers:
         self.diagnostics = self._units.diagnostics
         self._unsound = unsound
         self._parameters: dict[str, Value] = {}
+        self._written: dict[str, Expression] = {}
 
     def check_definition(self, definition: Definition) -> None:
         values = [self.check_expression(*quantity) for quantity in definition.quantities()]
         for formula in definition.formulas():
             self.check_inside(formula)
+        self._check_sides(definition)
         if isinstance(definition, Parameter) and id(definition.value) not in self._unsound:
             self._units.parameters[definition.name] = self._units.check(definition.value, ANY)
+            self._written[definition.name] = self._behind(definition.value)
             if values[0] is not None:
                 self._parameters[definition.name] = values[0]
         elif isinstance(definition, Table):
@@ -58,6 +74,9 @@ class Numbers:
         self.check_inside(expression)
         return self._check_alone(expression, kind)
 
+    def power_of_time(self, expression: Expression) -> float:
+        return self._units.check(expression, ANY).power
+
     def check_inside(self, term: Term) -> None:
         """Check the counts and times in the formulas of `term`."""
         if id(term) in self._unsound:
@@ -65,6 +84,8 @@ class Numbers:
         for part in walk(term):
             if isinstance(part, Question) and part.time is not None:
                 self._check_alone(part.time, TIME)
+            elif isinstance(part, Summary) and part.over is not None:
+                self._check_alone(part.over, TIME)
             elif isinstance(part, Operation) and part.count is not None:
                 try:
                     if (count := self._check_alone(part.count, COUNT)) is not None:
@@ -106,9 +127,53 @@ class Numbers:
 
     def _check_layer(self, layer: Layer) -> None:
         for word, value in (("stops", layer.stops), ("upgraded", layer.upgraded)):
-            if isinstance(value, Call) and value.function in LAWS and LAWS[value.function].failure:
-                message = f"`{value.function}` gives a probability of failure, and `{word}` takes one of success"
-                self.diagnostics.append(Diagnostic(message, value.place, f"write `1 - {value.function}(...)`"))
+            if value and (law := self._law(value)) and LAWS[law.function].failure:
+                message = f"`{law.function}` gives a probability of failure, and `{word}` takes one of success"
+                if law is value:
+                    self.diagnostics.append(Diagnostic(message, value.place, f"write `1 - {law.function}(...)`"))
+                else:
+                    self.diagnostics.append(Diagnostic(message, value.place, f"write `1 - {spell(value)}`", "warning"))
+
+    def _check_sides(self, definition: Definition) -> None:
+        """A figure for success where a failure belongs is most likely a slip, and so is the reverse."""
+        is_total = isinstance(definition, Parameter) and definition.name == f"{definition.owner}.total"
+        is_two_state = isinstance(definition, NoisyOr | Table) and definition.state_names() == TWO_STATES
+        if not (is_total or is_two_state or isinstance(definition, Event | Upgrade)):
+            return
+        for written in [
+            term for term, kind in definition.quantities() if kind == PROBABILITY and type(term) is not Number
+        ]:
+            outer = self._law(written)
+            inner = (
+                self._law(outer.arguments[0])
+                if outer and outer.function == "availability" and outer.arguments
+                else None
+            )
+            if outer and LAWS[outer.function].success:
+                message = (
+                    f"`{outer.function}` gives a probability of working, and `{definition.name}` stands for a failure"
+                )
+                self.diagnostics.append(
+                    Diagnostic(message, written.place, f"write `availability({spell(written)})`", "warning")
+                )
+            elif inner and LAWS[inner.function].failure:
+                message = f"`{inner.function}` gives a probability of failure, and `availability` takes one of success"
+                self.diagnostics.append(
+                    Diagnostic(message, written.place, "if that is meant, write `1 - ...`", "warning")
+                )
+
+    def _law(self, expression: Expression) -> Call | None:
+        found = self._behind(expression)
+        return found if isinstance(found, Call) and found.function in LAWS else None
+
+    def _behind(self, expression: Expression) -> Expression:
+        """What a parameter's name stands for."""
+        return self._written.get(expression.name, expression) if isinstance(expression, ParameterName) else expression
+
+    def written(self, name: str) -> Expression:
+        if name not in self._written:
+            raise _NotYetKnown
+        return self._written[name]
 
     def parameter(self, name: str) -> Value:
         if name not in self._parameters:
@@ -116,6 +181,12 @@ class Numbers:
         return self._parameters[name]
 
     def probability(self, question: Question) -> Value:
+        raise _NotYetKnown
+
+    def over_time(self, term: Occurrence | Summary) -> Value:
+        raise _NotYetKnown
+
+    def moment(self, asker: Call) -> Moment:
         raise _NotYetKnown
 
     def now(self, asker: Call) -> Value:
@@ -127,5 +198,5 @@ class Numbers:
     def uniforms(self, distribution: Call) -> Array | None:
         return None
 
-    def clips(self, expression: Expression, kind: Kind, cases: int) -> bool:
+    def clips(self, expression: Expression, kind: Kind, outside: Array) -> bool:
         return False

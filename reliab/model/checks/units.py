@@ -8,7 +8,20 @@ from reliab.laws.quantities import ANY, PLAIN, TIME, Kind
 from reliab.model.arithmetic import bind
 from reliab.model.functions import FUNCTIONS
 from reliab.model.spelling import spell
-from reliab.model.terms import Arithmetic, Call, Cases, Expression, Measure, Negative, Number, ParameterName, Question
+from reliab.model.terms import (
+    Arithmetic,
+    Call,
+    Cases,
+    Expression,
+    Measure,
+    Negative,
+    Number,
+    Occurrence,
+    ParameterName,
+    Question,
+    RateShare,
+    Summary,
+)
 
 
 class Dimension(NamedTuple):
@@ -80,6 +93,15 @@ class Units:
             case Question():
                 if expression.time is not None:
                     self.check(expression.time, TIME)
+                return _PLAIN
+            case Occurrence():
+                self._dimension(expression.question)
+                return Dimension(-1 if expression.measure == "frequency" else 1, bare=False, units=True)
+            case Summary():
+                if expression.over is not None:
+                    self.check(expression.over, TIME)
+                return self._dimension(expression.expression)
+            case RateShare():
                 return _PLAIN
             case Call():
                 return self._of_call(expression)
