@@ -40,7 +40,7 @@ def test_slices(cluster, remote_runs, monkeypatch):
 
 def test_batches_and_seeds(cluster, remote_runs, cli):
     commands = [
-        ("uncertainty", EXAMPLES / "shutdown.rel", "--seed", 3),
+        ("uncertainty", EXAMPLES / "shutdown.rel", "no_shutdown", "--seed", 3),
         ("fleet", EXAMPLES / "squadron.rel", "--runs", 1100, "--seed", 3),
         ("strikes", EXAMPLES / "rockfall.rel", "--runs", 30, "--seed", 3),
     ]

@@ -73,15 +73,13 @@ def test_pfd_and_sil_of_tested_channels():
     assert (one.average, one.sil_low_demand) == (close(1 + math.expm1(-x) / x, 1e-9), 2)
     assert (two.average, two.sil_low_demand) == (close(x * x / 3 - x**3 / 4 + 7 * x**4 / 60, 1e-6), 4)
     assert (one.average_frequency, one.sil_high_demand) == (close(-math.expm1(-x) / 8760, 1e-9), 2)
-    assert one.mean_time_to_failure is None
+    assert (one.mean_time_to_failure, two.mean_time_to_failure) == (close(1e6), None)
 
 
 def test_the_frequency_of_a_repairable_pair():
     model = reliab.loads("event a = repairable(0.01, 0.5); event b = repairable(0.02, 0.25); gate g = a and b")
     assert model.timeline(time=1e4).frequency == close(0.01 / 0.51 * 0.02 / 0.27 * 0.75)
-    negated = model.timeline("a and not b", time=10)
-    assert negated.frequency is None
-    assert "`b` can take the target back" in negated.notes[0]
+    assert model.timeline("a and not b", time=1e4).frequency == close(0.01 / 0.51 * 0.25 / 0.27 * (0.5 + 0.02))
 
 
 @pytest.mark.parametrize(

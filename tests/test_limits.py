@@ -201,7 +201,10 @@ def test_a_mutated_file_gives_a_model_or_an_error(write, suffix):
         try:
             model = reliab.load(host, data=path) if suffix == "csv" else reliab.load(path)
             outcomes.add("loaded")
-            assert all(abs(sum(r.distribution.values()) - 1) < 1e-9 for r in model.run(time=24, timeout=5).results)
+            results = model.run(time=24, timeout=5).results
+            assert all(
+                abs(sum(r.distribution.values()) - 1) < 1e-9 if r.distribution else r.value == r.value for r in results
+            )
         except reliab.ReliabError:
             outcomes.add("refused")
         except Exception as error:

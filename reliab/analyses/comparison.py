@@ -1,18 +1,22 @@
 """What a change to a model did to its results."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from reliab.analyses.queries import ask, queries_of, verdicts
+from reliab.analyses.results import NumberResult
 from reliab.analyses.setting import Setting, with_given
 from reliab.errors import ModelError
-from reliab.model.checks.checker import check_question
+from reliab.laws.quantities import ANY
+from reliab.model.checks.checker import check_expression, check_question
 from reliab.model.definitions import TWO_STATES, Definition, FullTable
-from reliab.model.specification import Query
+from reliab.model.specification import NumberQuery, Query
 from reliab.model.spelling import spell
+from reliab.model.terms import Question, Truth
 from reliab.presentation.analysis import Analysis
 from reliab.presentation.listings import Cell, Listing
+from reliab.presentation.units import NO_UNIT, Measured, Unit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +27,7 @@ class ResultChange:
     old: float | None
     new: float | None
     ratio: float | None
+    _unit: Unit = field(default=NO_UNIT, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +50,10 @@ class Comparison(Analysis):
             return None if ratio is None else "same" if abs(ratio - 1) < 1e-12 else f"{100 * (ratio - 1):+.4g}%"
 
         words = {True: "holds", False: "FAILS", None: None}
-        results: list[list[Cell]] = [[r.query, r.old, r.new, change(r.ratio)] for r in self.results]
+        results: list[list[Cell]] = [
+            [r.query, *(None if x is None else Measured(x, r._unit) for x in (r.old, r.new)), change(r.ratio)]
+            for r in self.results
+        ]
         verdicts = [[v.requirement, words[v.old], words[v.new]] for v in self.asserts if v.old != v.new]
         groups = {"Added": self.added, "Removed": self.removed, "Changed": self.changed}
         notes = [
@@ -63,12 +71,14 @@ class Comparison(Analysis):
 def compare(old: Setting, new: Setting) -> Comparison:
     """The queries of either model are put to both."""
     results = []
-    for question in dict.fromkeys(query.question for setting in (new, old) for query in queries_of(setting.values)):
-        before, after = (_answers(setting, Query(question)) for setting in (old, new))
-        for title in after | before:
-            a, b = before.get(title), after.get(title)
-            ratio = None if a is None or b is None else b / a if a else np.inf if b else 1.0
-            results.append(ResultChange(query=title, old=a, new=b, ratio=ratio))
+    for query in dict.fromkeys(
+        replace(each, label="") for setting in (new, old) for each in queries_of(setting.values)
+    ):
+        before, after = (_answers(setting, query) for setting in (old, new))
+        for title, (_, unit) in (after | before).items():
+            a, b = (found[title].value if title in found else None for found in (before, after))
+            ratio = None if a is None or b is None else 1.0 if a == b else b / a if a else np.inf
+            results.append(ResultChange(query=title, old=a, new=b, ratio=ratio, _unit=unit))
     was, now = ({v.requirement: v.passed for v in verdicts(each.values)} for each in (old, new))
     first, second = old.specification.definitions, new.specification.definitions
     changed = [name for name in second if name in first and not _same(first[name], second[name])]
@@ -81,17 +91,21 @@ def compare(old: Setting, new: Setting) -> Comparison:
     )
 
 
-def _answers(setting: Setting, query: Query) -> dict[str, float]:
+def _answers(setting: Setting, query: Query | NumberQuery) -> dict[str, Measured]:
+    question = query.question if isinstance(query, Query) else Question(Truth(True), query.given, query.time)
     try:
-        check_question(setting.specification, query.question)
+        check_question(setting.specification, question)
+        if isinstance(query, NumberQuery):
+            check_expression(setting.specification, query.expression, ANY)
     except ModelError:
         return {}
-    result, when = ask(setting, query), f" at {spell(query.question.time)}" if query.question.time else ""
-    states = (
-        {"": result.probability}
-        if tuple(result.distribution) == TWO_STATES
-        else {f" is {s}": p for s, p in result.distribution.items()}
-    )
+    result, when = ask(setting, query), f" at {spell(question.time)}" if question.time else ""
+    if isinstance(result, NumberResult):
+        states = {"": Measured(result.value, result._unit)}
+    elif tuple(result.distribution) == TWO_STATES:
+        states = {"": Measured(result.probability, NO_UNIT)}
+    else:
+        states = {f" is {state}": Measured(p, NO_UNIT) for state, p in result.distribution.items()}
     return {with_given(result.target + state, result.given) + when: p for state, p in states.items()}
 
 

@@ -2,18 +2,27 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from reliab.analyses.setting import Setting, title_of, with_given
+from reliab.analyses.setting import Setting, Target, title_of, with_given
 from reliab.compiler.graph import Problem
 from reliab.compiler.lowering import Lowering
+from reliab.compiler.values import findings_in
 from reliab.engines.influence import Influence, influence
-from reliab.model.terms import Formula
+from reliab.errors import ReliabError
+from reliab.laws.moments import Moment
+from reliab.laws.quantities import Array
+from reliab.model.arithmetic import behind
+from reliab.model.blocks.block import number
+from reliab.model.definitions import TWO_STATES
+from reliab.model.terms import Expression, Formula, Question, Reference, Summary
 from reliab.presentation.analysis import Analysis, Chart, Series
 from reliab.presentation.listings import Cell, Listing
+from reliab.presentation.units import NO_UNIT, Measured, Unit
+from reliab.watch import tick
 
 _FEW_EVENTS = 50  # up to which Fussell-Vesely is found unasked
 
@@ -44,9 +53,13 @@ class Importance(Analysis):
     target: str
     given: str
     probability: float
+    """The target's probability, or the value of a parameter or a measure."""
     events: tuple[EventImportance, ...]
     """By falling criticality."""
+    unit: str = ""
+    """Of the target and of Birnbaum's measure: `hours`, `per hour`, or empty."""
     _note: str = field(default="", repr=False)
+    _unit: Unit = field(default=NO_UNIT, repr=False, compare=False)
 
     def _listings(self) -> list[Listing]:
         header = [
@@ -61,13 +74,21 @@ class Importance(Analysis):
             "Label",
         ]
         rows: list[list[Cell]] = [list(vars(event).values()) for event in self.events]
+        for row, event in zip(rows, self.events, strict=True):
+            row[2] = None if event.birnbaum is None else Measured(event.birnbaum, self._unit)
         notes = ["RAW is risk achievement worth, and RRW risk reduction worth.", *filter(None, [self._note])]
         return [
-            Listing(f"{with_given(self.target, self.given)}: {self.probability:.9g}", header, rows, notes, digits=6)
+            Listing(
+                f"{with_given(self.target, self.given)}: {self._unit.show(self.probability)}",
+                header,
+                rows,
+                notes,
+                digits=6,
+            )
         ]
 
     def _charts(self) -> list[Chart]:
-        shown = self.events[:20]
+        shown = [each for each in self.events if math.isfinite(each.criticality or 0)][:20]
         bars = Series("bars", [each.event for each in shown], [each.criticality or 0.0 for each in shown])
         return [Chart(f"Importance to {with_given(self.target, self.given)}", "Criticality", "", [bars])] * bool(shown)
 
@@ -89,30 +110,51 @@ def influences(setting: Setting, target: Formula, causes: bool | Collection[str]
     return Influences(lowering, problem, slots, found)
 
 
-def importance(setting: Setting, target: Formula, fussell_vesely: bool | None) -> Importance:
-    lowering, _, slots, found = influences(setting, target)
-    top = float(found.target[1, 0])
-    joint, slope = found.joint[..., 0], found.slope[..., 0]
-    priors = np.array([lowering.slots[slot][:, 0] for slot in slots]).reshape(-1, 2)
-    mass = joint.sum(axis=2)
+class _Parts(NamedTuple):
+    """What the measures of importance are ratios of. Each has an axis for the event, and may have one for a batch."""
+
+    top: Array
+    chance: Array  # P(e)
+    joint: Array  # P(T and e)
+    with_it: Array  # P(T | e)
+    without: Array  # P(T | not e)
+    birnbaum: Array
+    caused: Array  # birnbaum * P(e)
+
+
+def importance(setting: Setting, target: Target, fussell_vesely: bool | None) -> Importance:
+    meant = target if isinstance(target, Formula) else behind(target, setting.values)
+    inner = behind(meant.expression, setting.values) if isinstance(meant, Summary) else None
+    shares, note = None, "Fussell-Vesely by cut sets is defined for the probability at one time."
+    if isinstance(meant, Question):
+        asked = replace(
+            setting, values=setting.values.at(meant.time), findings=[*findings_in(meant.given), *setting.findings]
+        )
+        return replace(importance(asked, meant.target, fussell_vesely), target=title_of(target), given=setting.given())
+    if isinstance(meant, Formula):
+        names, found = _at_one_time(setting, meant)
+        parts = _Parts(*(each[..., 0] for each in found))
+        wanted = len(names) <= _FEW_EVENTS if fussell_vesely is None else fussell_vesely
+        shares, note = _fussell_vesely(setting, meant, wanted)
+    elif isinstance(meant, Summary) and meant.measure != "peak" and isinstance(inner, Question) and inner.time is None:
+        names, parts = setting.values.settle(lambda: _averaged(setting, meant, inner))
+        note += " The other measures are ratios of averages."
+    else:
+        names, parts = _by_forcing(setting, meant)
+        note += " The others compare the target with each event forced to be true, and false, at all times."
+    top = float(parts.top[0]) if isinstance(meant, Formula) else setting.number(target)
     with np.errstate(all="ignore"):
-        given = joint[:, :, 1] / mass
-        birnbaum = (slope[:, 1] * joint[:, 0, 0] - slope[:, 0] * joint[:, 0, 1]) / mass.prod(axis=1)
-        chance = priors[:, 1] * mass[:, 1] if setting.findings else priors[:, 1]
         columns = [
-            chance,
-            birnbaum,
-            birnbaum * chance / top,
-            priors[:, 1] * joint[:, 1, 1] / top,
-            given[:, 1] / top,
-            top / given[:, 0],
+            parts.chance,
+            parts.birnbaum,
+            parts.caused / top,
+            parts.joint / top,
+            parts.with_it / top,
+            top / parts.without,
         ]
-    shares, note = _fussell_vesely(
-        setting, target, len(slots) <= _FEW_EVENTS if fussell_vesely is None else fussell_vesely
-    )
     events = []
-    for slot, row in zip(slots, np.array(columns).T.tolist(), strict=True):
-        name, (p, *measures) = lowering.causes[slot], [None if math.isnan(value) else value + 0.0 for value in row]
+    for name, row in zip(names, np.array(columns).T.tolist(), strict=True):
+        p, *measures = [None if math.isnan(value) else value + 0.0 for value in row]
         events.append(
             EventImportance(
                 event=name,
@@ -129,7 +171,82 @@ def importance(setting: Setting, target: Formula, fussell_vesely: bool | None) -
     events.sort(
         key=lambda each: [*(-float(f"{abs(x or 0):.12g}") for x in (each.criticality, each.birnbaum)), each.event]
     )
-    return Importance(target=title_of(target), given=setting.given(), probability=top, events=tuple(events), _note=note)
+    return Importance(
+        target=title_of(target),
+        given=setting.given(),
+        probability=top,
+        events=tuple(events),
+        unit=setting.unit(target).basic(),
+        _note=note,
+        _unit=setting.unit(target),
+    )
+
+
+def _at_one_time(setting: Setting, target: Formula) -> tuple[list[str], _Parts]:
+    lowering, _, slots, found = influences(setting, target)
+    joint, slope, cases = found.joint, found.slope, found.target.shape[-1]
+    priors = np.array([np.broadcast_to(lowering.slots[slot][1], cases) for slot in slots]).reshape(-1, cases)
+    mass = joint.sum(axis=2)
+    with np.errstate(all="ignore"):
+        without, with_it = (joint[:, :, 1] / mass).swapaxes(0, 1)
+        birnbaum = (slope[:, 1] * joint[:, 0, 0] - slope[:, 0] * joint[:, 0, 1]) / mass.prod(axis=1)
+        chance = priors * mass[:, 1] if setting.findings else priors
+        parts = _Parts(found.target[1:], chance, priors * joint[:, 1, 1], with_it, without, birnbaum, birnbaum * chance)
+    return [lowering.causes[slot] for slot in slots], parts
+
+
+def _averaged(setting: Setting, term: Summary, question: Question) -> tuple[list[str], _Parts]:
+    """The average, or the long run, of each part. One pass back at each time serves all events."""
+    from reliab.engines.measures.summaries import Span
+
+    values, names, undefined = setting.values.asked(setting.findings), list[str](), set[int]()
+
+    def rows(picks: Array, moment: Moment) -> Array:
+        inside, findings = values.spread(picks, moment).inside(question)
+        names[:], parts = _at_one_time(replace(setting, values=inside, findings=findings), question.target)
+        found = np.concatenate(parts)
+        undefined.update(np.flatnonzero(np.isnan(found).any(axis=1)).tolist())
+        return np.asarray(np.nan_to_num(found))
+
+    # The last two parts are differences, whose rounding could keep the integration from settling.
+    means = Span(values, term).means(rows, passengers=lambda: 2 * len(names))[:, 0]
+    means[list(undefined)] = np.nan
+    return names, _Parts(means[:1], *means[1:].reshape(6, -1))
+
+
+def _by_forcing(setting: Setting, target: Expression) -> tuple[list[str], _Parts]:
+    """Differences that are within the tolerance of the integration count as 0."""
+    from reliab.engines.measures.quadrature import TOLERANCE
+
+    top, chances = setting.number(target), _causes_under(setting, target)
+    if not chances:
+        raise ReliabError(f"`{title_of(target)}` depends on no basic event; `sensitivity` ranks its parameters")
+    ends = np.zeros((2, len(chances)))
+    for position, name in enumerate(chances):
+        tick("forcing each event", position / len(chances))
+        ends[:, position] = [setting.using(setting.values.forcing(name, state)).number(target) for state in TWO_STATES]
+
+    def gap(high: Array | float, low: Array) -> Array:
+        with np.errstate(invalid="ignore"):
+            return np.asarray(np.where(np.isclose(high, low, rtol=TOLERANCE, atol=0), 0.0, high - low))
+
+    without, with_it = ends
+    chance, undefined = np.array(list(chances.values())), np.full(len(chances), np.nan)
+    return list(chances), _Parts(
+        np.array([top]), chance, undefined, with_it, without, gap(with_it, without), gap(top, without)
+    )
+
+
+def _causes_under(setting: Setting, target: Expression) -> dict[str, float]:
+    """Those of the formulas that `target` asks about, each with its probability, averaged over any mission."""
+    values = setting.values if setting.values.time is not None else setting.values.at(number(0))
+    lowering = Lowering(values)
+    lowering.problem([question.target for question in setting.specification.questions_in(target)])
+    found = {name: float(lowering.slots[slot][1, 0]) for slot, name in lowering.causes.items()}
+    if setting.values.time is not None and setting.specification.has_measures(target):
+        for name in found.keys() & setting.specification.definitions.keys():
+            found[name] = setting.number(Summary("average", Question(Reference(name))))
+    return found
 
 
 def _fussell_vesely(setting: Setting, target: Formula, wanted: bool) -> tuple[dict[str, float] | None, str]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from reliab.analyses.setting import Setting
 from reliab.engines.chains.general import MarkovChain
-from reliab.engines.chains.states import whole_steps
+from reliab.engines.chains.processes import whole_steps
 from reliab.errors import ReliabError
 from reliab.laws.quantities import Array
 from reliab.model.arithmetic import single
@@ -94,7 +94,7 @@ def markov(setting: Setting, name: str | None, until: Sequence[str]) -> ChainAna
     for state in until:
         if state not in states:
             raise ReliabError(f"`{definition.name}` has no state `{state}`; {state_hint(str(state), states)}")
-    chain = MarkovChain(states, numbers, until)
+    chain = MarkovChain.of(states, numbers, until)
 
     def by_state(weights: Array, wanted: Array | None = None) -> dict[str, float]:
         return {

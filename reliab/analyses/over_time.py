@@ -1,30 +1,43 @@
-"""A target over time: its curve, its average, how often it occurs, and the mean time until it does."""
+"""A target over time: its curve, and the measures that engineers quote for it."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from reliab.analyses.importance import influences
-from reliab.analyses.quadrature import TOLERANCE, integrate
+from reliab.analyses.bands import Bands, bands
 from reliab.analyses.setting import Setting, checked_count, title_of, with_given
-from reliab.compiler.lowering import Lowering
-from reliab.compiler.polarity import RISES, polarities
-from reliab.compiler.values import Values
-from reliab.errors import ReliabError, ResourceLimitError
-from reliab.laws.catalogue import LAWS
-from reliab.laws.quantities import ANY, Array, Numbers, OutOfDomain
-from reliab.model.arithmetic import law_arguments, single, to_floats
-from reliab.model.blocks.block import Fleet
-from reliab.model.definitions import Chain, Event, Parameter
-from reliab.model.inspection import follows_time
-from reliab.model.structures import Markov
-from reliab.model.terms import Arithmetic, Call, Cases, Expression, Formula, ParameterName, walk
+from reliab.engines.measures.frequency import as_outcome, system_of
+from reliab.engines.measures.quadrature import TOLERANCE
+from reliab.engines.measures.summaries import Span
+from reliab.engines.measures.system import System
+from reliab.errors import ReliabError, ResourceLimitError, UnstatedError
+from reliab.laws.moments import Moment
+from reliab.laws.quantities import HOURS_IN_YEAR, Array
+from reliab.model.arithmetic import single, to_floats
+from reliab.model.terms import Cases, Expression, Formula, Occurrence, Question, Summary
 from reliab.presentation.analysis import Analysis, Chart, Series
 from reliab.presentation.listings import Cell, Listing
+from reliab.presentation.units import HOURS, PER_HOUR, Measured, Unit, show_time
+from reliab.watch import seconds_left
 
-_MOST_STEPS = 100_000
+T = TypeVar("T")
+
+_MOST_TEETH_DRAWN = 150  # more would run together, so their envelope is drawn
+_MOST_JUMPS_UNASKED = 5000  # in one period of the long run
+_YEARS, _MINUTES = Unit("years", HOURS_IN_YEAR, 1), Unit("minutes", 1 / 60, 1)
+
+
+class _Drawn(NamedTuple):
+    """The curve with every jump, or with `lowest`, its envelope."""
+
+    times: tuple[float, ...]
+    highest: tuple[float, ...]
+    lowest: tuple[float, ...] = ()
+    jumps: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,201 +50,184 @@ class Timeline(Analysis):
     probabilities: tuple[float, ...]
     average: float
     """The average probability up to the last time: the average unavailability, or PFDavg."""
+    peak: float | None
     uptime: float
+    nines: float
+    """-log10(average): 3 for an availability of 99.9%."""
+    downtime_per_year: float
     frequency: float | None
     """How often the target comes about, at the last time."""
     average_frequency: float | None
     """PFH"""
     mean_time_to_failure: float | None
-    sil_low_demand: int
+    mean_time_between_failures: float | None
+    mean_down_time: float | None
+    """This and the time between failures are those of the long run."""
+    sil_low_demand: int | None
     sil_high_demand: int | None
     """The bands of IEC 61508, from `average` and from `average_frequency`; 0 is short of SIL 1."""
     notes: tuple[str, ...]
+    _unit: Unit = field(default=HOURS, repr=False, compare=False)
+    _drawn: _Drawn = field(default=_Drawn((), ()), repr=False, compare=False)
+    _tolerance: float = field(default=TOLERANCE, repr=False, compare=False)
 
     def _listings(self) -> list[Listing]:
         def band(level: int | None) -> str | None:
             return None if level is None else f"SIL {level}" if level else "below SIL 1"
 
+        def rate(per_hour: float | None) -> Cell:
+            return None if per_hour is None else Measured(per_hour, PER_HOUR)
+
+        def span(hours: float | None) -> Cell:
+            if hours is None:
+                return None
+            return show_time(hours, _YEARS if hours >= HOURS_IN_YEAR else _MINUTES if hours < 1 else HOURS)
+
         figures: list[list[Cell]] = [
             ["Probability at the end", self.probabilities[-1]],
             ["Average probability (PFDavg)", self.average],
-            ["Expected uptime, hours", self.uptime],
-            ["Failure frequency at the end, per hour", self.frequency],
-            ["Average failure frequency (PFH), per hour", self.average_frequency],
-            ["Mean time to failure, hours", self.mean_time_to_failure],
-            ["Band for low demand", band(self.sil_low_demand)],
-            ["Band for high demand", band(self.sil_high_demand)],
+            ["Peak probability", self.peak],
+            ["Nines of availability", "infinite" if math.isinf(self.nines) else f"{self.nines:.2f}"],
+            ["Downtime a year", span(self.downtime_per_year)],
+            ["Expected uptime", show_time(self.uptime)],
+            ["Failure frequency at the end", rate(self.frequency)],
+            ["Average failure frequency (PFH)", rate(self.average_frequency)],
+            ["Mean time to the first failure", span(self.mean_time_to_failure)],
+            ["Long-run time between failures (MTBF)", span(self.mean_time_between_failures)],
+            ["Long-run mean down time", span(self.mean_down_time)],
         ]
-        title = f"{with_given(self.target, self.given)}, from 0 to {self.times[-1]:.9g} h"
-        notes = [f"Averages and means are integrals of exact values, to a relative {TOLERANCE:g}.", *self.notes]
-        curve = Listing(
-            "", ["Hours", "Probability"], list(zip(self.times, self.probabilities, strict=True)), main=True, curve=True
-        )
-        return [Listing(title, (), figures, notes), curve]
+        for demand, level in (("low", self.sil_low_demand), ("high", self.sil_high_demand)):
+            figures += [] if level is None else [[f"Band for {demand} demand", band(level)]]
+        title = f"{with_given(self.target, self.given)}, from 0 to {show_time(self.times[-1], self._unit)}"
+        notes = [f"Averages and means are integrals of exact values, to a relative {self._tolerance:.1g}.", *self.notes]
+        rows = list(zip(self.times, self.probabilities, strict=True))
+        missed = ["The curve jumps between these times; a plot shows all of it."] if self._drawn.jumps else []
+        return [
+            Listing(title, (), figures, notes),
+            Listing("", ["Hours", "Probability"], rows, missed, main=True, curve=True),
+        ]
 
     def _charts(self) -> list[Chart]:
-        line, mark = Series("line", self.times, self.probabilities), (self.average, f"average {self.average:.4g}")
-        return [Chart(with_given(self.target, self.given), "Hours", "Probability", [line], y_marks=[mark])]
+        times, highest, lowest, jumps = self._drawn
+        series = Series("line", self._unit.scaled(times), highest)
+        if lowest:
+            series = series._replace(style="band", name=f"lowest to highest, over {jumps:,} jumps", low=lowest)
+        mark = (self.average, f"average {self.average:.4g}")
+        return [
+            Chart(with_given(self.target, self.given), self._unit.axis(""), "Probability", [series], y_marks=[mark])
+        ]
 
 
-def over_time(setting: Setting, target: Formula, points: int) -> Timeline:
+def over_time(setting: Setting, target: Formula, points: int, with_bands: bool = True) -> Timeline:
     points = checked_count(points, "the number of points", 2, 100_000)
     if setting.values.time is None or not single(setting.values.time):
         raise ReliabError("a curve needs a time above 0; add `mission 1 year` to the model, or give a time")
-    horizon, course = float(single(setting.values.time)), _Course(setting, target)
+    horizon, measures = float(single(setting.values.time)), _Measures(setting, target)
     times = np.linspace(0, horizon, points)
-    edges = np.unique(np.concatenate([[0], horizon * 4.0 ** -np.arange(16), course.breaks(horizon)]).clip(0, horizon))
-    uptime, downtime = integrate(course.sides, edges).tolist()
-    frequency = average_frequency = mean_time = None
-    notes = []
-    try:
-        frequency = float(course.frequency(times[-1:])[0, 0])
-        if course.lasting:
-            (up_first, up_last), (first, last) = course.sides(times[[0, -1]]).tolist()
-            average_frequency = (last - first if last < 0.5 else up_first - up_last) / horizon
-            mean_time = course.mean_time()
-        else:
-            average_frequency = float(integrate(course.frequency, edges)[0]) / horizon
-            notes.append("With repair or tests, the mean time to the first failure needs a `markov` model.")
-    except _Undefined as reason:
-        notes.append(f"Frequencies and the mean time to failure are left out: {reason}.")
+    curve = setting.using(setting.values.at(Cases(times))).sides(target, points)[1]
+    span = measures.span(Summary("average", measures.probability))
+    (down, up), drawn = setting.values.settle(lambda: _followed(span))
+    peak = measures.optional("The peak is", lambda: measures.value(Summary("peak", measures.probability)))
+    rates = measures.optional("Frequencies and mean times are", measures.rates) or _Rates()
+    found = bands(setting, target, down, rates.average) if with_bands else Bands(None, None, [])
     return Timeline(
         target=title_of(target),
         given=setting.given(),
         times=tuple(times.tolist()),
-        probabilities=tuple(course.sides(times)[1].tolist()),
-        average=downtime / horizon,
-        uptime=uptime,
-        frequency=frequency,
-        average_frequency=average_frequency,
-        mean_time_to_failure=mean_time,
-        sil_low_demand=sum(downtime / horizon < limit for limit in (1e-1, 1e-2, 1e-3, 1e-4)),
-        sil_high_demand=None
-        if average_frequency is None
-        else sum(average_frequency < x for x in (1e-5, 1e-6, 1e-7, 1e-8)),
-        notes=tuple(notes),
+        probabilities=tuple(curve.tolist()),
+        average=down,
+        peak=peak,
+        uptime=up * horizon,
+        nines=-math.log10(down) + 0.0 if down else math.inf,
+        downtime_per_year=down * HOURS_IN_YEAR,
+        frequency=rates.at_the_end,
+        average_frequency=rates.average,
+        mean_time_to_failure=rates.time_to_failure,
+        mean_time_between_failures=rates.time_between,
+        mean_down_time=rates.down_time,
+        sil_low_demand=found.low_demand,
+        sil_high_demand=found.high_demand,
+        notes=(*measures.notes, *found.notes),
+        _unit=setting.time_unit(),
+        _drawn=drawn,
+        _tolerance=span.tolerance,
     )
 
 
-class _Undefined(Exception):
-    pass
+class _Rates(NamedTuple):
+    at_the_end: float | None = None
+    average: float | None = None
+    time_to_failure: float | None = None
+    time_between: float | None = None
+    down_time: float | None = None
 
 
-class _Course:
+class _Measures:
+    """The measures of one target. One that the model does not allow is left out, and `notes` says why."""
+
     def __init__(self, setting: Setting, target: Formula) -> None:
-        self._setting, self._target = setting, target
-        self._definitions = setting.specification.needed(target, *(finding.formula for finding in setting.findings))
-        self._calls = [
-            term
-            for d in self._definitions
-            for term in walk(*d.terms())
-            if follows_time(term) and isinstance(term, Call)
-        ]
-        self.lasting = all(LAWS[call.function].lasting for call in self._calls)
+        self.probability, self.notes = Question(target, place=target.place), list[str]()
+        self._frequency = Occurrence("frequency", self.probability)
+        self._inference, self._values = setting.inference, setting.values.asked(setting.findings)
 
-    def _at(self, times: Array) -> Setting:
-        return self._setting.using(self._setting.values.at(Cases(times)))
+    def value(self, expression: Expression) -> float:
+        return float(to_floats(self._values.each_case(expression)))
 
-    def sides(self, times: Array) -> Array:
-        return self._at(times).sides(self._target, len(times))
+    def span(self, term: Summary) -> Span:
+        return self._values.settle(lambda: Span(self._values, term))
 
-    def breaks(self, horizon: float) -> Array:
-        values, found = self._setting.values, [np.zeros(1)]
-        for call in self._calls:
-            arguments = _arguments(values, call)
-            try:
-                found.append(
-                    breaks(horizon, **arguments)
-                    if (breaks := LAWS[call.function].breaks)
-                    else np.array([arguments.get("shift", 0)])
-                )
-            except OutOfDomain as error:
-                raise ResourceLimitError(f"cannot follow `{call.function}` over time: {error}") from None
-        for chain in self._definitions:
-            if isinstance(chain, Fleet) or (isinstance(chain, Markov) and chain.step):
-                step = float(
-                    values.number(chain.full_name("step"))
-                    if isinstance(chain, Fleet)
-                    else single(values.of(chain.name)[-1])
-                )
-                if horizon / step > _MOST_STEPS:
-                    raise ResourceLimitError(f"`{chain.name}` takes more than {_MOST_STEPS:,} steps within this time")
-                found.append(np.arange(0, horizon, step))
-        return np.concatenate(found)
+    def optional(self, what: str, work: Callable[[], T]) -> T | None:
+        try:
+            return work()
+        except (UnstatedError, ResourceLimitError) as error:
+            if seconds_left() <= 0:
+                raise
+            self.notes.append(f"{what} left out: {error.reason if isinstance(error, UnstatedError) else error}.")
+            return None
 
-    @cached_property
-    def _changing(self) -> dict[str, Expression]:
-        """The probability of each event that changes with time. The target must not be able to fall when they rise."""
-        if self._setting.findings:
-            raise _Undefined("evidence holds at one time only")
-        changing = {}
-        for definition in self._definitions:
-            if isinstance(definition, Chain):
-                raise _Undefined(f"`{definition.name}` is a chain, whose own analysis gives them")
-            if not isinstance(definition, Parameter) and any(
-                self._moves(q.expression) for q in definition.quantities()
-            ):
-                if not isinstance(definition, Event):
-                    raise _Undefined(f"`{definition.name}` changes with time and is not a basic event")
-                changing[definition.name] = definition.probability
-        lowering = Lowering(self._setting.values)
-        problem = lowering.problem([self._target])
-        directions = polarities(problem.graph, problem.targets[0], lowering.slots)
-        for slot, name in lowering.causes.items():
-            if name in changing and directions[slot] not in (0, RISES):
-                raise _Undefined(f"`{name}` can take the target back by occurring")
-        return changing
+    def rates(self) -> _Rates:
+        values, frequency = self._values, self._frequency
+        average = partial(self.optional, "The average frequency is", lambda: self.value(Summary("average", frequency)))
+        if as_outcome(values, frequency):
+            return _Rates(self.value(frequency), average())
+        system = values.settle(lambda: system_of(self._inference, values, frequency))[0]
+        first = self.optional("The mean time to failure is", lambda: self.value(Occurrence("mttf", self.probability)))
+        if not system.leaves:
+            return _Rates(0.0, 0.0, first)
+        at_the_end = self.optional("The frequency at the end is", lambda: self._rate_at_the_end(system))
+        often = self.optional("MTBF and the mean down time are", lambda: self._long_run(frequency))
+        if not often:
+            return _Rates(at_the_end, average(), first)
+        return _Rates(at_the_end, average(), first, 1 / often, self._long_run(self.probability) / often)
 
-    def _moves(self, expression: Expression) -> bool:
-        needed = self._setting.specification.needed(expression)
-        terms = walk(expression, *(term for definition in needed for term in definition.terms()))
-        return any(map(follows_time, terms)) or any(isinstance(definition, Chain) for definition in needed)
+    def _rate_at_the_end(self, system: System) -> float:
+        if any(leaf.can_jump_to_target() for leaf in system.leaves):
+            system.refuse("the target can come about at set instants, which have no rate", "the average counts them")
+        return self.value(self._frequency)
 
-    def frequency(self, times: Array) -> Array:
-        """The sum over events of how often each occurs, times the probability that it is critical then."""
-        setting = self._at(times)
-        intensities = {name: self._intensity(setting.values, name, term) for name, term in self._changing.items()}
-        lowering, _, slots, found = influences(setting, self._target, intensities.keys())
-        total = np.zeros((1, len(times)))
-        for slot, slope in zip(slots, found.slope, strict=True):
-            total += slope[1] * intensities[lowering.causes[slot]]
-        return total
-
-    def _intensity(self, values: Values, name: str, term: Expression) -> Numbers:
-        """For a law of time, or a constant multiple of one."""
-        if isinstance(term, ParameterName):
-            return self._intensity(values, name, values.specification.definitions[term.name].quantities()[0].expression)
-        if isinstance(term, Arithmetic) and set(term.operators) <= {"*", "/"}:
-            factors = list(zip(("*", *term.operators), term.operands, strict=True))
-            if [operator for operator, operand in factors if self._moves(operand)] == ["*"]:
-                return math.prod(
-                    self._intensity(values, name, x)
-                    if self._moves(x)
-                    else to_floats(values.measure(x, ANY)) ** (1 if sign == "*" else -1)
-                    for sign, x in factors
-                )
-        if (
-            isinstance(term, Call)
-            and not any(map(self._moves, term.arguments))
-            and term.function in LAWS
-            and (law := LAWS[term.function].intensity)
-        ):
-            with np.errstate(all="ignore"):
-                found = law(**_arguments(values, term))
-            if np.isfinite(found).all():
-                return found
-        raise _Undefined(f"`{name}` does not fail at a known rate")
-
-    def mean_time(self) -> float:
-        """The integral of the probability of working, over all time."""
-        scan = np.concatenate([[0], 10.0 ** np.arange(-12, 31), 10.0 ** np.arange(40, 301, 10)])
-        working = self.sides(scan)[0]
-        if working[-1]:
-            return math.inf
-        end = scan[min(np.flatnonzero(working * scan >= 1e-25 * (working * scan).max()).max() + 1, len(scan) - 1)]
-        edges = np.unique(np.concatenate([[0], np.geomspace(1e-12, max(end, 1), 60), self.breaks(end)]))
-        return float(integrate(lambda times: self.sides(times)[:1], edges)[0])
+    def _long_run(self, expression: Expression) -> float:
+        term = Summary("long_run", expression)
+        if (cut := self.span(term).cut) and len(cut.jump_times) > _MOST_JUMPS_UNASKED:
+            raise ResourceLimitError(f"the tests repeat only after {len(cut.jump_times):,} of them; ask for `long_run`")
+        return self.value(term)
 
 
-def _arguments(values: Values, call: Call) -> dict[str, Numbers]:
-    return values.settle(lambda: law_arguments(call, values))[1]
+def _followed(span: Span) -> tuple[tuple[float, float], _Drawn]:
+    """The average of both sides, and the curve from the points that its integration asked for."""
+    seen: list[Array] = []
+
+    def recorded(picks: Array, moment: Moment) -> Array:
+        rows = span.samples(picks, moment)
+        seen.append(np.array(np.broadcast_arrays(moment.hours, rows[0])))
+        return rows
+
+    down, up = span.means(recorded)[:, 0].tolist()
+    times, curve = np.hstack(seen)
+    order = np.argsort(times, kind="stable")
+    times, curve, jumps = times[order], curve[order], len(span.cut.jump_times) if span.cut else 0
+    if jumps <= _MOST_TEETH_DRAWN:
+        return (down, up), _Drawn(tuple(times.tolist()), tuple(curve.tolist()), jumps=jumps)
+    edges = np.linspace(0, times[-1], min(jumps // 4, 400) + 1)
+    firsts = np.minimum(np.searchsorted(times, edges[:-1]), len(times) - 1)
+    highest, lowest = (extreme.reduceat(curve, firsts).repeat(2).tolist() for extreme in (np.maximum, np.minimum))
+    return (down, up), _Drawn(tuple(edges.repeat(2)[1:-1].tolist()), tuple(highest), tuple(lowest), jumps)

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from reliab.analyses.results import Result, Run, Verdict
-from reliab.analyses.setting import Setting, title_of
-from reliab.compiler.lowering import Lowering, findings_in
-from reliab.compiler.values import Values
+from reliab.analyses.results import NumberResult, Result, Run, Verdict
+from reliab.analyses.setting import Setting, Target, title_of
+from reliab.analyses.units import unit_of
+from reliab.compiler.lowering import Lowering
+from reliab.compiler.values import Values, findings_in
 from reliab.engines.inference import Answer
 from reliab.laws.quantities import AMOUNT, ANY, Array
 from reliab.model.arithmetic import single
@@ -19,25 +20,31 @@ from reliab.model.blocks.block import Fleet
 from reliab.model.definitions import TWO_STATES, Definition
 from reliab.model.functions import EXACT
 from reliab.model.inspection import changes_with_time
-from reliab.model.specification import Query, Requirement
+from reliab.model.specification import NumberQuery, Query, Requirement
 from reliab.model.spelling import spell_requirement
-from reliab.model.terms import Formula, Question, Reference, walk
+from reliab.model.terms import Expression, Formula, ParameterName, Question, Reference, Term, walk
 
 _USUAL_TOLERANCE = Decimal("1e-9")
 _ROUNDING = Decimal("1e-12")  # sides this close are equal, so that 0.1 * 0.1 is not above 0.01
 
 
-def query(setting: Setting, target: Formula, label: str = "") -> Result:
+def query(setting: Setting, target: Target, label: str = "") -> Result:
+    if not isinstance(target, Formula):
+        return _number_result(setting, target, label)
     return _result(setting, target, setting.inference.answer(setting.values, [target], setting.findings), label)
 
 
-def query_each(setting: Setting, targets: Sequence[Formula]) -> list[Result]:
-    answers = setting.inference.separately(setting.values, targets, setting.findings)
-    return [_result(setting, target, answer) for target, answer in zip(targets, answers, strict=True)]
+def query_each(setting: Setting, targets: Sequence[Target]) -> list[Result]:
+    formulas = [target for target in targets if isinstance(target, Formula)]
+    answers = setting.inference.separately(setting.values, formulas, setting.findings)
+    return [
+        _result(setting, target, next(answers)) if isinstance(target, Formula) else query(setting, target)
+        for target in targets
+    ]
 
 
 def _result(setting: Setting, target: Formula, answer: Answer, label: str = "") -> Result:
-    specification, time = setting.specification, setting.values.time
+    specification = setting.specification
     named = specification.definitions[target.name] if isinstance(target, Reference) and target.state is None else None
     distribution = _by_state(setting, target, answer.distributions[0])
     return Result(
@@ -46,15 +53,35 @@ def _result(setting: Setting, target: Formula, answer: Answer, label: str = "") 
         distribution=distribution,
         engine=answer.engine,
         given=setting.given(),
-        time=None
-        if time is None
-        else float(time)
-        if isinstance(time, Decimal)
-        else _shaped(setting, np.asarray(time.value)),
+        time=_time(setting),
         label=label or (named.label if named else ""),
         _sides=(named or Definition).sides,
         _stages=answer.stages,
+        _time_unit=setting.time_unit(),
     )
+
+
+def _number_result(setting: Setting, target: Expression, label: str) -> NumberResult:
+    found, unit = setting.numbers(target, math.prod(setting.shape or ())), setting.unit(target)
+    return NumberResult(
+        target=title_of(target),
+        value=float(found[0]) if setting.shape is None else _shaped(setting, found),
+        unit=unit.basic(),
+        probability=None,
+        distribution={},
+        engine=setting.inference.engine,
+        given=setting.given(),
+        time=_time(setting),
+        label=label or (setting.label(target.name) if isinstance(target, ParameterName) else ""),
+        _unit=unit,
+        _time_unit=setting.time_unit(),
+    )
+
+
+def _time(setting: Setting) -> Any:
+    if (time := setting.values.time) is None:
+        return None
+    return float(time) if isinstance(time, Decimal) else _shaped(setting, np.asarray(time.value))
 
 
 def marginals(setting: Setting) -> dict[str, dict[str, Any]]:
@@ -77,34 +104,53 @@ def run(setting: Setting) -> Run:
     if setting.specification.queries:
         results = [ask(setting, each) for each in asked]
     else:
-        results = query_each(setting, [each.question.target for each in asked])
+        results = query_each(setting, [each.question.target for each in asked if isinstance(each, Query)])
     asserts = verdicts(setting.values)
     return Run(results=tuple(results), asserts=asserts, passed=all(verdict.passed for verdict in asserts))
+
+
+def asked_at_the_mission(values: Values) -> list[Term]:
+    """What `run` asks without naming a time."""
+    found: list[Term] = []
+    for each in queries_of(values):
+        if isinstance(each, Query):
+            found.append(each.question.target if each.question.time is None else each.question)
+        elif each.time is None:
+            found.append(each.expression)
+    return found + [side for each in values.specification.requirements for side in (each.left, each.right)]
 
 
 def verdicts(values: Values) -> tuple[Verdict, ...]:
     return tuple(_judge(values, requirement) for requirement in values.specification.requirements)
 
 
-def ask(setting: Setting, each: Query) -> Result:
+def ask(setting: Setting, each: Query | NumberQuery) -> Result:
+    if isinstance(each, NumberQuery):
+        values = setting.values.with_mission(each.time)
+        return query(replace(setting, values=values, findings=findings_in(each.given)), each.expression, each.label)
     question = each.question
-    return query(
-        replace(setting, values=setting.values.at(question.time), findings=findings_in(question.given)),
-        question.target,
-        each.label,
-    )
+    at_its_time = replace(setting, values=setting.values.at(question.time), findings=findings_in(question.given))
+    return replace(query(at_its_time, question.target, each.label), _time_unit=setting.time_unit(question.time))
 
 
 def rehearse(values: Values) -> None:
     """Work out every number that `run` needs, without solving its queries, to find the faults in them."""
     specification = values.specification
-    terms = walk(*(side for requirement in specification.requirements for side in requirement.expressions()))
-    asked = [query.question for query in queries_of(values)] + [t for t in terms if isinstance(t, Question)]
-    for question in asked:
-        Lowering(values.at(question.time)).problem([question.target], findings_in(question.given))
+    asked = [(values, query.question) for query in queries_of(values) if isinstance(query, Query)]
+    numbers = [(values, side) for requirement in specification.requirements for side in requirement.expressions()]
+    numbers += [
+        (values.with_mission(q.time), q.expression) for q in specification.queries if isinstance(q, NumberQuery)
+    ]
+    for own, number in numbers:
+        if specification.has_measures(number):
+            own.each_case(number)  # only working out a measure shows whether the model states all that it needs
+        else:
+            asked += [(own, term) for term in walk(number) if isinstance(term, Question)]
+    for own, question in asked:
+        Lowering(own.at(question.time)).problem([question.target], findings_in(question.given))
 
 
-def queries_of(values: Values) -> Sequence[Query]:
+def queries_of(values: Values) -> Sequence[Query | NumberQuery]:
     """The file's own, or else its top events. Beside asserts, tops that lack a time or an exact value are left out."""
     specification = values.specification
     if specification.queries:
@@ -122,8 +168,11 @@ def queries_of(values: Values) -> Sequence[Query]:
 
 def _judge(values: Values, requirement: Requirement) -> Verdict:
     left, right = (single(values.measure(side, ANY)) for side in (requirement.left, requirement.right))
-    excess = EXACT.subtract(left, right)
-    if requirement.relation == "=":
+    excess = Decimal(0) if left == right else EXACT.subtract(left, right)
+    unit = unit_of(values.specification, requirement.left, requirement.right)
+    if left.is_infinite() or right.is_infinite():
+        passed = "=" in requirement.relation if left == right else ("<" if excess < 0 else ">") in requirement.relation
+    elif requirement.relation == "=":
         tolerance = single(values.measure(requirement.tolerance, AMOUNT)) if requirement.tolerance else _USUAL_TOLERANCE
         passed = EXACT.abs(excess) <= EXACT.multiply(tolerance, EXACT.abs(right) or 1)
     elif EXACT.abs(excess) <= EXACT.multiply(_ROUNDING, min(EXACT.abs(right), EXACT.abs(EXACT.subtract(1, right)))):
@@ -137,4 +186,6 @@ def _judge(values: Values, requirement: Requirement) -> Verdict:
         right=float(right),
         label=requirement.label,
         place=str(requirement.place or ""),
+        unit=unit.basic(),
+        _unit=unit,
     )

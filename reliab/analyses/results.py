@@ -11,6 +11,7 @@ from reliab.engines.circuit import Stage
 from reliab.model.definitions import TWO_STATES, Definition
 from reliab.presentation.analysis import Analysis
 from reliab.presentation.listings import Cell, Listing, as_csv, as_text, show_probability
+from reliab.presentation.units import HOURS, NO_UNIT, Unit, show_time
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +31,7 @@ class Result(Analysis):
     label: str = ""
     _sides: tuple[str, str] = field(default=Definition.sides, repr=False, compare=False)
     _stages: tuple[Stage, ...] = field(default=(), repr=False, compare=False)
+    _time_unit: Unit = field(default=HOURS, repr=False, compare=False)
 
     def explain(self) -> str:
         """The modules, engines, sizes and times behind it, as a table."""
@@ -43,6 +45,19 @@ class Result(Analysis):
 
 
 @dataclass(frozen=True, kw_only=True)
+class NumberResult(Result):
+    """The answer to a query for a parameter or a measure. It has no `probability`, and an empty `distribution`."""
+
+    value: Any
+    unit: str
+    """`hours`, `per hour`, or empty for a plain number."""
+    _unit: Unit = field(default=NO_UNIT, repr=False, compare=False)
+
+    def _listings(self) -> list[Listing]:
+        return [_numbers_listing([self])]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Verdict:
     """One `assert`, with the values of its two sides."""
 
@@ -53,6 +68,9 @@ class Verdict:
     label: str = ""
     place: str = ""
     """As `file:line:column`."""
+    unit: str = ""
+    """Of both sides: `hours`, `per hour`, or empty."""
+    _unit: Unit = field(default=NO_UNIT, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,12 +87,19 @@ class Run(Analysis):
             for r in self.results
             for s, p in r.distribution.items()
         ]
-        return as_csv([Listing("", ["Target", "Given", "Hours", "State", "Probability", "Engine", "Label"], rows)])
+        header = ["Target", "Given", "Hours", "State", "Probability", "Engine", "Label"]
+        if numbers := [r for r in self.results if isinstance(r, NumberResult)]:
+            header, rows = [*header, "Value", "Unit"], [[*row, "", ""] for row in rows]
+            rows += [[r.target, r.given, r.time, "", "", r.engine, r.label, r.value, r.unit] for r in numbers]
+        return as_csv([Listing("", header, rows)])
 
     def _listings(self) -> list[Listing]:
-        return [_results_listing(self.results)] * bool(self.results) + [verdicts_listing(self.asserts)] * bool(
-            self.asserts
-        )
+        listings = [
+            _results_listing([result for result in self.results if not isinstance(result, NumberResult)]),
+            _numbers_listing([result for result in self.results if isinstance(result, NumberResult)]),
+            verdicts_listing(self.asserts),
+        ]
+        return [listing for listing in listings if listing.rows]
 
 
 def stages_listing(result: Result) -> Listing:
@@ -89,7 +114,7 @@ def stages_listing(result: Result) -> Listing:
 def _results_listing(results: Sequence[Result]) -> Listing:
     rows: list[list[Cell]] = []
     for result in results:
-        time = "" if result.time is None else f"{_show(result.time)} h"
+        time = _time_of(result)
         titles = [with_given(result.target, result.given), f"  {result.label}" if result.label else ""]
         weights = list(result.distribution.values())
         numbers = [_show(p, sum(weights[:i] + weights[i + 1 :])) for i, p in enumerate(weights)]
@@ -100,6 +125,21 @@ def _results_listing(results: Sequence[Result]) -> Listing:
     return Listing("", ["Query", "Outcome", "Probability", "Time", "Engine"], rows)
 
 
+def _numbers_listing(results: Sequence[NumberResult]) -> Listing:
+    rows: list[list[Cell]] = []
+    for result in results:
+        unit, value = result._unit, result.value
+        shown = f"{_show(value / unit.size)} {unit.name}".rstrip() if np.ndim(value) else unit.show(value)
+        rows.append([with_given(result.target, result.given), shown, _time_of(result), result.label])
+    return Listing("", ["Query", "Value", "Mission", "Label"], rows)
+
+
+def _time_of(result: Result) -> str:
+    if result.time is None:
+        return ""
+    return f"{_show(result.time)} h" if np.ndim(result.time) else show_time(result.time, result._time_unit)
+
+
 def _show(value: Any, complement: Any = None) -> str:
     if np.ndim(value):
         return f"{np.min(value):.6g} to {np.max(value):.6g}"
@@ -108,7 +148,13 @@ def _show(value: Any, complement: Any = None) -> str:
 
 def verdicts_listing(verdicts: Sequence[Verdict]) -> Listing:
     rows = [
-        ["holds" if v.passed else "FAILS", v.requirement, f"{v.left:.12g}", v.label, "" if v.passed else v.place]
+        [
+            "holds" if v.passed else "FAILS",
+            v.requirement,
+            v._unit.show(v.left, 12),
+            v.label,
+            "" if v.passed else v.place,
+        ]
         for v in verdicts
     ]
     failed = sum(not verdict.passed for verdict in verdicts)

@@ -1,15 +1,17 @@
 """The sequences and end states of event trees."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from reliab.analyses.setting import Setting
+from reliab.laws.quantities import HOURS_IN_YEAR
+from reliab.model.arithmetic import single
 from reliab.model.structures import EventTree, Sequence
 from reliab.model.terms import Operation, Reference
+from reliab.model.timing import MOVES
 from reliab.presentation.analysis import Analysis, Chart, Series, spans_decades
 from reliab.presentation.listings import Cell, Listing
+from reliab.presentation.units import HOURS, Unit, show_time
 from reliab.watch import tick
-
-_HOURS_IN_YEAR = 8760
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +33,9 @@ class Sequences(Analysis):
     frequencies: dict[str, float]
     """Of each end state, per year, over all trees. It is left out if one of those has no frequency."""
     notes: tuple[str, ...]
+    time: float | None = None
+    """The instant of the figures, in hours; None if they do not change with time."""
+    _time_unit: Unit = field(default=HOURS, repr=False, compare=False)
 
     def _listings(self) -> list[Listing]:
         several = len({each.tree for each in self.sequences}) > 1
@@ -39,8 +44,9 @@ class Sequences(Analysis):
         ]
         ends: list[list[Cell]] = [[e.name, e.tree * several, e.probability, e.frequency] for e in self.end_states]
         ends += [[name, "all", None, frequency] for name, frequency in self.frequencies.items() if several]
+        when = "" if self.time is None else f"At {show_time(self.time, self._time_unit)}"
         return [
-            Listing("", ["Tree", "Sequence", "Probability", "Per year", "End state", "Label"], rows, self.notes),
+            Listing(when, ["Tree", "Sequence", "Probability", "Per year", "End state", "Label"], rows, self.notes),
             Listing("", ["End state", "Tree", "Probability", "Per year"], ends),
         ]
 
@@ -55,12 +61,25 @@ class Sequences(Analysis):
         ] * bool(bars.x)
 
 
+def trees_named(setting: Setting, name: str | None) -> list[EventTree]:
+    """All of them, without a name."""
+    trees = [
+        tree for tree in setting.specification.definitions.values() if isinstance(tree, EventTree) and name is None
+    ]
+    return trees or [setting.named(name, EventTree, "event tree")]
+
+
+def outcomes(setting: Setting, name: str | None) -> list[Reference]:
+    """The end states, the last one first, and then the sequences."""
+    definitions, trees = setting.specification.definitions, {tree.name for tree in trees_named(setting, name)}
+    return [Reference(each.name) for each in reversed(list(definitions.values())) if each.owner in trees]
+
+
 def sequences(setting: Setting, name: str | None) -> Sequences:
-    definitions = setting.specification.definitions
-    trees = [tree for tree in definitions.values() if isinstance(tree, EventTree) and name is None]
+    definitions, trees = setting.specification.definitions, trees_named(setting, name)
     found, ends, notes = [], [], []
-    for tree in trees or [setting.named(name, EventTree, "event tree")]:
-        rate = float(setting.values.number(tree.name)) * _HOURS_IN_YEAR if tree.frequency else None
+    for tree in trees:
+        rate = float(setting.values.number(tree.name)) * HOURS_IN_YEAR if tree.frequency else None
 
         def ending(
             variable: str, name: str, end_state: str = "", tree: EventTree = tree, rate: float | None = rate
@@ -91,4 +110,17 @@ def sequences(setting: Setting, name: str | None) -> Sequences:
     totals = {
         end.name: sum(e.frequency or 0 for e in ends if e.name == end.name) for end in ends if end.name not in unknown
     }
-    return Sequences(sequences=tuple(found), end_states=tuple(ends), frequencies=totals, notes=tuple(notes))
+    time = setting.values.time
+    moves = (
+        any(setting.values.timing.of_name(n) & MOVES for tree in trees for n in (tree.name, *tree.sequences))
+        if time is not None
+        else False
+    )
+    return Sequences(
+        sequences=tuple(found),
+        end_states=tuple(ends),
+        frequencies=totals,
+        notes=tuple(notes),
+        time=float(single(time)) if moves and time is not None else None,
+        _time_unit=setting.time_unit(),
+    )

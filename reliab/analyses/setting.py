@@ -5,22 +5,25 @@ import numbers
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
-from reliab.compiler.lowering import Finding
-from reliab.compiler.values import Values
+from reliab.analyses.units import unit_of
+from reliab.compiler.values import Finding, Values
 from reliab.engines.inference import Inference
 from reliab.errors import ReliabError, ReliabWarning, did_you_mean, listing
 from reliab.laws.quantities import Array
+from reliab.model.arithmetic import to_floats
 from reliab.model.blocks.block import Block
 from reliab.model.definitions import Definition
 from reliab.model.specification import Specification
 from reliab.model.spelling import spell
-from reliab.model.terms import Formula, Operation, Reference
+from reliab.model.terms import Expression, Formula, Operation, ParameterName, Reference
+from reliab.presentation.units import HOURS, NO_UNIT, Unit
 
 D = TypeVar("D", bound=Definition)
+Target: TypeAlias = Formula | Expression  # a formula stands for its probability
 
 
 @dataclass(frozen=True)
@@ -42,8 +45,32 @@ class Setting:
         (found,) = self.inference.answer(self.values, [target], self.findings).distributions
         return np.broadcast_to(found, (len(found), cases))
 
+    def numbers(self, target: Target, cases: int = 1) -> Array:
+        """The value of `target` in each case."""
+        if isinstance(target, Formula):
+            return np.asarray(self.sides(target, cases)[1])
+        return np.broadcast_to(to_floats(self.values.asked(self.findings).each_case(target)), cases)
+
+    def number(self, target: Target) -> float:
+        return float(self.numbers(target)[0])
+
     def probability(self, target: Formula) -> float:
-        return float(self.sides(target)[1, 0])
+        return self.number(target)
+
+    def needed(self, target: Target) -> list[Definition]:
+        """The definitions behind `target`, the evidence and the mission time."""
+        mission = () if self.values.mission is None else (self.values.mission,)
+        return self.specification.needed(target, *(finding.formula for finding in self.findings), *mission)
+
+    def unit(self, target: Target) -> Unit:
+        return NO_UNIT if isinstance(target, Formula) else unit_of(self.specification, target)
+
+    def time_unit(self, time: Expression | None = None) -> Unit:
+        """That in which `time`, or else the mission, is written."""
+        for written in filter(None, [time, self.values.mission, self.specification.mission]):
+            if (unit := unit_of(self.specification, written)).power == 1:
+                return unit
+        return HOURS
 
     def given(self) -> str:
         def loose(formula: Formula) -> bool:
@@ -75,8 +102,15 @@ class Setting:
         return found[name]
 
 
-def title_of(target: Formula) -> str:
-    return target.name if isinstance(target, Reference) and target.state is None else spell(target)
+def title_of(target: Target) -> str:
+    if isinstance(target, ParameterName) or (isinstance(target, Reference) and target.state is None):
+        return target.name
+    return spell(target)
+
+
+def axis_of(target: Target) -> str:
+    """What a plot or a table calls its values."""
+    return "Probability" if isinstance(target, Formula) else title_of(target)
 
 
 def with_given(title: str, given: str) -> str:

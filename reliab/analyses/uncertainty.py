@@ -1,19 +1,19 @@
-"""The spread of a target's probability, from the distributions on a model's numbers. This is a simulation."""
+"""The spread of a target, from the distributions on a model's numbers. This is a simulation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from reliab.analyses.intervals import Estimate, estimate
-from reliab.analyses.setting import Setting, checked_count, title_of, warn, with_given
+from reliab.analyses.setting import Setting, Target, axis_of, checked_count, title_of, warn, with_given
 from reliab.compiler.values import Draws
 from reliab.engines.memory import show_bytes
 from reliab.errors import Diagnostic, ReliabError, ResourceLimitError
-from reliab.model.inspection import distributions_in
+from reliab.model.inspection import distributions_under
 from reliab.model.spelling import spell
-from reliab.model.terms import Formula
 from reliab.presentation.analysis import Analysis, Chart, Series, spans_decades
 from reliab.presentation.listings import Cell, Listing
+from reliab.presentation.units import NO_UNIT, Measured, Unit
 
 _QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 _BYTES_PER_DRAW = 48
@@ -39,12 +39,17 @@ class Uncertainty(Analysis):
     histogram: Histogram
     clipped: dict[str, int]
     """How many draws of each number fell outside its range, and were moved to the edge."""
+    unit: str = ""
+    """Of the target: `hours`, `per hour`, or empty."""
+    _unit: Unit = field(default=NO_UNIT, repr=False, compare=False)
+    _axis: str = field(default="Probability", repr=False, compare=False)
 
     def _listings(self) -> list[Listing]:
-        figures: list[list[Cell]] = [["At the means", self.point_value], ["Mean", self.mean.value]]
-        figures += [["  its 95% interval, low", self.mean.low], ["  high", self.mean.high]]
-        figures += [["Standard deviation", self.standard_deviation]]
-        figures += [[f"{q:.0%} quantile", x] for q, x in self.quantiles.items()]
+        numbers = [("At the means", self.point_value), ("Mean", self.mean.value)]
+        numbers += [("  its 95% interval, low", self.mean.low), ("  high", self.mean.high)]
+        numbers += [("Standard deviation", self.standard_deviation)]
+        numbers += [(f"{q:.0%} quantile", x) for q, x in self.quantiles.items()]
+        figures: list[list[Cell]] = [[caption, Measured(x, self._unit)] for caption, x in numbers]
         notes = [f"A simulation: {self.samples:,} Latin hypercube samples with seed {self.seed}, each solved exactly."]
         notes += [
             f"{count:,} draws of {what} were out of range, and were clipped." for what, count in self.clipped.items()
@@ -52,21 +57,28 @@ class Uncertainty(Analysis):
         return [Listing(with_given(self.target, self.given), (), figures, notes, digits=6)]
 
     def _charts(self) -> list[Chart]:
-        bars = Series("histogram", self.histogram.edges, self.histogram.counts)
+        bars = Series("histogram", self._unit.scaled(self.histogram.edges), self.histogram.counts)
         marks = [
-            (x, f"{name} {x:.3g}")
+            (x / self._unit.size, f"{name} {self._unit.show(x, 3)}")
             for name, x in (("mean", self.mean.value), ("5%", self.quantiles[0.05]), ("95%", self.quantiles[0.95]))
         ]
         title = f"Uncertainty of {with_given(self.target, self.given)}"
         return [
-            Chart(title, "Probability", "Samples", [bars], log_x=spans_decades(self.histogram.edges), x_marks=marks)
+            Chart(
+                title,
+                self._unit.axis(self._axis),
+                "Samples",
+                [bars],
+                log_x=spans_decades(self.histogram.edges),
+                x_marks=marks,
+            )
         ]
 
 
-def uncertainty(setting: Setting, target: Formula, samples: int, seed: int) -> Uncertainty:
+def uncertainty(setting: Setting, target: Target, samples: int, seed: int) -> Uncertainty:
     samples, seed = checked_count(samples, "the number of samples", 2), checked_count(seed, "the seed", 0, 2**63)
-    needed = setting.specification.needed(target, *(finding.formula for finding in setting.findings))
-    calls = {id(call): call for d in sorted(needed, key=lambda d: d.name) for call in distributions_in(d)}
+    terms = [term for each in sorted(setting.needed(target), key=lambda each: each.name) for term in each.terms()]
+    calls = {id(call): call for call in distributions_under(*terms, target, *filter(None, [setting.values.mission]))}
     if not calls:
         hint = "give a number a distribution, as in `param rate = lognormal(1e-5 per hour, 3)`"
         raise ReliabError(f"nothing that `{title_of(target)}` depends on is uncertain; {hint}")
@@ -82,12 +94,15 @@ def uncertainty(setting: Setting, target: Formula, samples: int, seed: int) -> U
             for key in calls
         }
     )
-    point_value = setting.probability(target)
-    found = setting.using(setting.values.drawn(draws)).sides(target, samples)[1]
-    for (_, place, kind), count in draws.clipped.items():
-        message = f"{count:,} of {samples:,} draws are out of range"
+    point_value = setting.number(target)
+    found = setting.using(setting.values.drawn(draws)).numbers(target, samples)
+    if not np.isfinite(found).all():
+        raise ReliabError(f"`{title_of(target)}` is infinite in {np.isinf(found).sum():,} samples, so it has no spread")
+    for (_, place, kind), cases in draws.clipped.items():
+        message = f"{len(cases):,} of {samples:,} draws are out of range"
         warn(str(Diagnostic(message, place, f"{kind.noun} {kind.rule}; they are clipped", "warning")))
-    low, high = float(found.min()), max(float(found.max()), found.min() * (1 + 1e-9), 1e-300)
+    low = float(found.min())
+    high = max(float(found.max()), low + max(1e-9 * abs(low), 1e-300))
     edges = (np.geomspace if spans_decades([low, high]) else np.linspace)(low, high, 41)
     return Uncertainty(
         target=title_of(target),
@@ -100,7 +115,10 @@ def uncertainty(setting: Setting, target: Formula, samples: int, seed: int) -> U
         quantiles=dict(zip(_QUANTILES, np.quantile(found, _QUANTILES).tolist(), strict=True)),
         histogram=Histogram(edges=tuple(edges.tolist()), counts=tuple(np.histogram(found, edges)[0].tolist())),
         clipped={
-            f"`{spell(term)}`" + f" at {place}" * bool(place): count
-            for (term, place, _), count in draws.clipped.items()
+            f"`{spell(term)}`" + f" at {place}" * bool(place): len(cases)
+            for (term, place, _), cases in draws.clipped.items()
         },
+        unit=setting.unit(target).basic(),
+        _unit=setting.unit(target),
+        _axis=axis_of(target),
     )

@@ -1,10 +1,11 @@
 """What every method of a model starts from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
-from reliab.analyses.setting import Setting, checked_timeout
+from reliab.analyses.cautions import warn_about
+from reliab.analyses.setting import Setting, Target, checked_timeout
 from reliab.api import arguments
 from reliab.api.arguments import Arrays, Given, Options
 from reliab.engines.cache import Cache
@@ -12,9 +13,12 @@ from reliab.engines.inference import Inference
 from reliab.engines.memory import memory_limit
 from reliab.engines.workers import connected
 from reliab.errors import ReliabError, ResourceLimitError, did_you_mean, listing
+from reliab.model.batch import Batch
 from reliab.model.specification import Specification
-from reliab.model.terms import Formula
+from reliab.model.terms import Formula, Term
 from reliab.watch import watching, without_collection
+
+T = TypeVar("T", bound=Term)
 
 
 class Base:
@@ -35,6 +39,20 @@ class Base:
     def _target(self, text: str | None) -> Formula:
         return arguments.two_state_target(self._specification, text)
 
+    def _measured(self, text: str | None) -> Target:
+        return arguments.measured_target(self._specification, text)
+
+    @staticmethod
+    def _cautioned(setting: Setting, target: T) -> T:
+        """`target`, after any warnings about asking for it in this setting."""
+        Base._caution(setting, [target])
+        return target
+
+    @staticmethod
+    def _caution(setting: Setting, terms: Sequence[Term]) -> None:
+        is_curve = isinstance(setting.values.time, Batch)
+        warn_about(setting.values, [*terms, *(finding.formula for finding in setting.findings)], is_curve)
+
     @contextmanager
     def _setting(self, options: Options, given: Given = None, batch: bool = False) -> Iterator[Setting]:
         known = list(Options.__annotations__)
@@ -44,7 +62,7 @@ class Base:
             )
         arrays = Arrays(options)
         if arrays.shape is not None and not batch:
-            raise ReliabError("only `probability`, `query` and `marginals` take arrays in `params` and `time`")
+            raise ReliabError("only `probability`, `value`, `query` and `marginals` take arrays in `params` and `time`")
         inference = Inference(
             arguments.engine_name(options.get("engine", "auto")), memory_limit(options.get("max_memory")), self._cache
         )

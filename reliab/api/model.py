@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
 from reliab.analyses import queries
-from reliab.analyses.results import Result, Run
+from reliab.analyses.results import NumberResult, Result, Run
 from reliab.api import arguments
 from reliab.api.arguments import Amount, Given, Options
 from reliab.api.loading import load_files, load_text
@@ -53,7 +53,8 @@ class Model(Toolbox, Studies):
     The methods share these arguments:
 
     - `target`: a name, or a formula such as `"pump is failed and not alarm"`. Where it may be left out, it is what the
-      file's first query asks for, or the only top event.
+      file's first query asks for, or the only top event. `query`, `sweep`, `sensitivity`, `importance`, `uncertainty`
+      and `invest` also take a parameter, or a measure such as `"average(P(top))"`.
     - `given`: a formula, or a mapping from names or formulas to states: `{"alarm": True, "sea": "rough"}`.
       A mapping in place of a state is soft evidence, a likelihood for each state: `{"alarm": {True: 3, False: 1}}`.
     - `time`: hours, or text such as `"30 days"`. It takes the place of the mission time.
@@ -83,30 +84,47 @@ class Model(Toolbox, Studies):
     def probability(self, target: str, given: Given = None, **options: Unpack[Options]) -> Any:
         """The probability that `target` is true: a float, or an array if `params` or `time` hold arrays."""
         with self._setting(options, given, batch=True) as setting:
-            return queries.query(setting, self._target(target)).probability
+            return queries.query(setting, self._cautioned(setting, self._target(target))).probability
+
+    def value(self, expression: str, given: Given = None, **options: Unpack[Options]) -> Any:
+        """A parameter, or any number such as `average(P(top))`: a float, or an array if `params` or `time` hold arrays.
+
+        It is in hours or per hour. Evidence and interventions hold in the probabilities and measures that it names.
+
+        >>> loads("event pump = repairable(1e-3 per hour, mttr = 10 hours)").value("1 / long_run(frequency(pump))")
+        1010.0...
+        """
+        with self._setting(options, given, batch=True) as setting:
+            result = queries.query(setting, self._cautioned(setting, self._measured(expression)))
+            return result.value if isinstance(result, NumberResult) else result.probability
 
     def query(self, target: str, given: Given = None, **options: Unpack[Options]) -> Result:
-        """The distribution of `target`, and the engine that found it."""
+        """The distribution of `target`, and the engine that found it. For a number, its `value` and its `unit`."""
         with self._setting(options, given, batch=True) as setting:
-            return queries.query(setting, arguments.target(self._specification, target))
+            return queries.query(setting, self._cautioned(setting, arguments.any_target(self._specification, target)))
 
     def _query_each(self, targets: Sequence[str], given: Given, options: Options) -> list[Result]:
         with self._setting(options, given) as setting:
-            return queries.query_each(setting, [arguments.target(self._specification, target) for target in targets])
+            asked = [arguments.any_target(self._specification, target) for target in targets]
+            self._caution(setting, asked)
+            return queries.query_each(setting, asked)
 
     def marginals(self, given: Given = None, **options: Unpack[Options]) -> dict[str, dict[str, Any]]:
         """`{name: {state: probability}}` for every variable."""
         with self._setting(options, given, batch=True) as setting:
+            self._caution(setting, list(map(Reference, self.top_events)))
             return queries.marginals(setting)
 
     def run(self, **options: Unpack[Options]) -> Run:
         """The file's queries and asserts. A file without queries answers for its top events."""
         with self._setting(options) as setting:
+            self._caution(setting, queries.asked_at_the_mission(setting.values))
             return queries.run(setting)
 
     def check(self, **options: Unpack[Options]) -> None:
         """Raise a ModelError for what loading cannot see and `run` would meet, such as a time law with no time."""
         with self._setting(options) as setting:
+            self._caution(setting, queries.asked_at_the_mission(setting.values))
             queries.rehearse(setting.values)
 
     def to_pgmpy(self, **options: Unpack[Options]) -> "DiscreteBayesianNetwork":
@@ -154,6 +172,7 @@ class Model(Toolbox, Studies):
         overrides = [f"{name} = {value!s}" for name, value in (options.get("params") or {}).items()]
         overrides += [f"time = {options['time']!s}"] if options.get("time") is not None else []
         with self._setting(options) as setting:
+            self._caution(setting, queries.asked_at_the_mission(setting.values))
             found = queries.run(setting)
             write_whole(file, report(setting, found, VERSION, [*overrides, *filter(None, [setting.given()])]).encode())
         return found

@@ -9,7 +9,8 @@ from reliab.api import arguments
 from reliab.api.arguments import Amount, Given, Options, amount
 from reliab.api.base import Base
 from reliab.errors import ReliabError
-from reliab.laws.quantities import AMOUNT, PROBABILITY, TIME
+from reliab.laws.quantities import AMOUNT, ANY, PLAIN, PROBABILITY, RATE, TIME
+from reliab.model.terms import Formula
 
 if TYPE_CHECKING:
     from reliab.analyses.fleets.chain import FleetAnalysis
@@ -38,15 +39,21 @@ class Studies(Base):
         method: Method = "exact",
         **options: Unpack[Options],
     ) -> Plan:
-        """The upgrades that make the target least probable within `budget`, or bring it to `goal` at least cost."""
+        """The upgrades that make the target least probable within `budget`, or bring it to `goal` at least cost.
+
+        A number is made as low as it can be; or as high, if it rises as things fail less, as a mean time does.
+        """
         from reliab.analyses.investment.plans import invest
 
         if (budget is None) == (goal is None):
             raise ReliabError("give a budget, or else a goal for the probability")
         with self._setting(options) as setting:
             money = None if budget is None else amount(setting.values, budget, "budget", AMOUNT)
-            aim = None if goal is None else float(amount(setting.values, goal, "goal", PROBABILITY))
-            return invest(setting, self._target(target), [money], aim, method)[0]
+            measured = self._cautioned(setting, self._measured(target))
+            kind = {1: TIME, -1: RATE, 0: PLAIN}.get(int(setting.unit(measured).power), ANY)
+            kind = PROBABILITY if isinstance(measured, Formula) else kind
+            aim = None if goal is None else float(amount(setting.values, goal, "goal", kind))
+            return invest(setting, measured, [money], aim, method)[0]
 
     def invest_sweep(
         self, target: str | None, budgets: Sequence[Amount], *, method: Method = "exact", **options: Unpack[Options]
@@ -58,7 +65,8 @@ class Studies(Base):
             raise ReliabError(f"a sweep needs a list of budgets, not {budgets!r}")
         with self._setting(options) as setting:
             amounts = [amount(setting.values, budget, "budget", AMOUNT) for budget in budgets]
-            return BudgetSweep(plans=tuple(invest(setting, self._target(target), amounts, None, method)))
+            measured = self._cautioned(setting, self._measured(target))
+            return BudgetSweep(plans=tuple(invest(setting, measured, amounts, None, method)))
 
     def routes(
         self,

@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Literal, Unpack
 
 import numpy as np
 
+from reliab.analyses.cautions import warn_about
+from reliab.analyses.setting import title_of
 from reliab.api.arguments import Amount, Given, Options, amount
 from reliab.api.base import Base
 from reliab.errors import ReliabError
 from reliab.laws.quantities import ANY, TIME
 from reliab.model.definitions import Parameter
-from reliab.model.terms import Formula, ParameterName
+from reliab.model.terms import ParameterName, Question, Summary
 
 if TYPE_CHECKING:
     from reliab.analyses.comparison import Comparison
@@ -20,9 +22,10 @@ if TYPE_CHECKING:
     from reliab.analyses.diagnosis import Diagnosis, Explanation
     from reliab.analyses.importance import Importance
     from reliab.analyses.over_time import Timeline
+    from reliab.analyses.sensitivity import Sensitivity
     from reliab.analyses.sequences import Sequences
+    from reliab.analyses.sweep import Sweep
     from reliab.analyses.uncertainty import Uncertainty
-    from reliab.analyses.variation import Sensitivity, Sweep
 
 
 class Toolbox(Base):
@@ -43,7 +46,9 @@ class Toolbox(Base):
         from reliab.analyses.cut_sets import cut_sets
 
         with self._setting(options) as setting:
-            return cut_sets(setting, self._target(target), kind, top, max_order, cutoff, approximations)
+            return cut_sets(
+                setting, self._cautioned(setting, self._target(target)), kind, top, max_order, cutoff, approximations
+            )
 
     def importance(
         self,
@@ -57,16 +62,16 @@ class Toolbox(Base):
         from reliab.analyses.importance import importance
 
         with self._setting(options, given) as setting:
-            return importance(setting, self._target(target), fussell_vesely)
+            return importance(setting, self._cautioned(setting, self._measured(target)), fussell_vesely)
 
     def sensitivity(
         self, target: str | None = None, given: Given = None, *, change: float = 0.1, **options: Unpack[Options]
     ) -> Sensitivity:
         """The target as each input in turn moves by `change` of its value, or across its distribution."""
-        from reliab.analyses.variation import sensitivity
+        from reliab.analyses.sensitivity import sensitivity
 
         with self._setting(options, given) as setting:
-            return sensitivity(setting, self._target(target), change)
+            return sensitivity(setting, self._cautioned(setting, self._measured(target)), change)
 
     def diagnose(self, given: Given, **options: Unpack[Options]) -> Diagnosis:
         """The causes of the evidence, by posterior probability."""
@@ -75,6 +80,7 @@ class Toolbox(Base):
         with self._setting(options, given) as setting:
             if not setting.findings:
                 raise ReliabError("a diagnosis needs evidence")
+            self._caution(setting, [])
             return diagnose(setting)
 
     def explanation(self, given: Given = None, **options: Unpack[Options]) -> Explanation:
@@ -82,22 +88,26 @@ class Toolbox(Base):
         from reliab.analyses.diagnosis import explanation
 
         with self._setting(options, given) as setting:
+            self._caution(setting, [])
             return explanation(setting)
 
     def timeline(
         self, target: str | None = None, given: Given = None, *, points: int = 201, **options: Unpack[Options]
     ) -> Timeline:
-        """The target from 0 to the mission time: its curve, average, frequency, mean time to failure and SIL bands."""
+        """The target from 0 to the mission time: its curve, averages, frequency, mean times and SIL bands."""
         from reliab.analyses.over_time import over_time
 
         with self._setting(options, given) as setting:
-            return over_time(setting, self._target(target), points)
+            formula = self._target(target)
+            warn_about(setting.values, [Summary("average", Question(formula))])
+            return over_time(setting, formula, points)
 
     def sequences(self, tree: str | None = None, given: Given = None, **options: Unpack[Options]) -> Sequences:
         """The sequences and end states of one event tree, or of all."""
-        from reliab.analyses.sequences import sequences
+        from reliab.analyses.sequences import outcomes, sequences
 
         with self._setting(options, given) as setting:
+            self._caution(setting, outcomes(setting, tree))
             return sequences(setting, tree)
 
     def uncertainty(
@@ -109,11 +119,11 @@ class Toolbox(Base):
         seed: int = 0,
         **options: Unpack[Options],
     ) -> Uncertainty:
-        """The spread of the target's probability, by a Latin hypercube over the model's distributions."""
+        """The spread of the target, by a Latin hypercube over the model's distributions."""
         from reliab.analyses.uncertainty import uncertainty
 
         with self._setting(options, given) as setting:
-            return uncertainty(setting, self._target(target), samples, seed)
+            return uncertainty(setting, self._cautioned(setting, self._measured(target)), samples, seed)
 
     def sweep(
         self,
@@ -123,8 +133,8 @@ class Toolbox(Base):
         given: Given = None,
         **options: Unpack[Options],
     ) -> Sweep:
-        """Targets, or parameters, at each of the `values` of a parameter, of a basic event, or of `"time"`."""
-        from reliab.analyses.variation import sweep
+        """Targets, parameters or measures at each of the `values` of a parameter, of a basic event, or of `"time"`."""
+        from reliab.analyses.sweep import sweep
 
         definitions = self._specification.definitions
         is_time = parameter == "time" and parameter not in definitions
@@ -135,16 +145,16 @@ class Toolbox(Base):
             else {**options, "params": {**(options.get("params") or {}), parameter: cases}}
         )
         names: Sequence[str | None] = [target] if isinstance(target, str) else target or []
-        targets: list[Formula | ParameterName] = [
-            ParameterName(name)
-            if isinstance(name, str) and isinstance(definitions.get(name), Parameter)
-            else self._target(name)
-            for name in names or [None]
-        ]
+        targets = [self._measured(name) for name in names or [None]]
+        with self._setting(options) as unvaried:
+            units = {title_of(each): unvaried.unit(each) for each in targets}
+            if is_time or isinstance(definitions.get(parameter), Parameter):
+                units[parameter] = unvaried.time_unit() if is_time else unvaried.unit(ParameterName(parameter))
         with self._setting(varied, given, batch=True) as setting:
             if setting.shape != cases.shape:
                 raise ReliabError("a sweep varies one parameter; for more, pass arrays to `probability`")
-            return sweep(setting, parameter, cases, targets)
+            warn_about(setting.values, targets)
+            return sweep(setting, parameter, cases, targets, units)
 
     def _amounts(self, values: Sequence[Amount], parameter: str, options: Options) -> list[float]:
         if isinstance(values, str) or not hasattr(values, "__len__") or not len(values):

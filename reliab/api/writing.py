@@ -20,12 +20,12 @@ from reliab.formats.mef.writer import write_mef
 from reliab.formats.recognition import SUFFIXES, suffix_of
 from reliab.language.writer import write_rel
 from reliab.model.arithmetic import single
-from reliab.model.definitions import Layer
+from reliab.model.definitions import Layer, Parameter
 from reliab.model.inspection import changes_with_time, distributions_in
 from reliab.model.specification import Specification
-from reliab.model.spelling import spell_question, spell_requirement
+from reliab.model.spelling import spell_query, spell_requirement
 from reliab.model.structures import EventTree, Network, Upgrade
-from reliab.model.terms import Number
+from reliab.model.terms import Number, ParameterName
 
 
 def write(path: Path, setting: Setting, own_time: bool) -> None:
@@ -40,7 +40,10 @@ def write(path: Path, setting: Setting, own_time: bool) -> None:
     if kind == "rel":
         text = write_rel(specification)
     elif kind == "mef":
-        text = write_mef(specification, partial(threshold, values=setting.values))
+        measures = _measures_only(specification)
+        notes += _warning("MEF has no measures over time, so it leaves out", measures)
+        kept = {name: each for name, each in specification.definitions.items() if name not in measures}
+        text = write_mef(replace(specification, definitions=kept), partial(threshold, values=setting.values))
     else:
         text, renamed = write_network(kind, flatten(setting.values, setting.inference.limit), specification.variables)
         notes += renamed + _fixed(setting, kind.upper())
@@ -55,7 +58,7 @@ def _warning(message: str, things: list[str]) -> list[Diagnostic]:
 
 def _left_out(specification: Specification, name: str) -> list[Diagnostic]:
     definitions = specification.definitions.values()
-    asked = [f"query {spell_question(query.question)}" for query in specification.queries]
+    asked = [f"query {spell_query(query)}" for query in specification.queries]
     asked += [f"assert {spell_requirement(requirement)}" for requirement in specification.requirements]
     costs = [d.name for d in definitions if isinstance(d, Upgrade) or (isinstance(d, Layer) and d.cost)]
     rest = [d.name for d in definitions if isinstance(d, Network) or (isinstance(d, EventTree) and d.frequency)]
@@ -64,6 +67,19 @@ def _left_out(specification: Specification, name: str) -> list[Diagnostic]:
         *_warning(f"{name} has no costs, so it leaves out the upgrades of", costs),
         *_warning(f"{name} has no links or frequencies, so it leaves out those of", rest),
     ]
+
+
+def _measures_only(specification: Specification) -> list[str]:
+    """The parameters that are measures, or are made from one, and that no probability depends on."""
+    parameters = [name for name, each in specification.definitions.items() if isinstance(each, Parameter)]
+    measures = (
+        [name for name in parameters if specification.has_measures(ParameterName(name))]
+        if specification.has_measures(*map(ParameterName, parameters))
+        else []
+    )
+    others = [each for each in specification.definitions.values() if each.state_names()] if measures else []
+    used = {each.name for each in specification.needed(*(term for other in others for term in other.terms()))}
+    return [name for name in measures if name not in used]
 
 
 def _fixed(setting: Setting, name: str) -> list[Diagnostic]:

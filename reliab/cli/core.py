@@ -42,20 +42,26 @@ def run(arguments: Namespace) -> int:
 
 @command(
     MODEL,
-    argument("targets", "names or formulas; by default every top event and sequence", "TARGET", nargs="*"),
+    argument(
+        "targets",
+        "names, formulas, parameters or measures; by default every top event and sequence",
+        "TARGET",
+        nargs="*",
+    ),
     GIVEN,
     *SOLVING,
     _EXPLAIN,
     *TABLES,
 )
 def query(arguments: Namespace) -> None:
-    """Find exact probabilities, with or without evidence.
+    """Find exact probabilities and measures over time, with or without evidence.
 
     Examples:
       reliab query tree.xml --json
       reliab query cooling.rel storm --given alarm=true
       reliab query cooling.rel "train_a and not train_b" --given "storm or valve"
       reliab query cooling.rel no_flow --set "valve_rate=1 per year" --time "90 days"
+      reliab query shutdown.rel "average(P(no_shutdown))" "mttf(logic)"
     """
     files = files_among(arguments.targets)
     model = model_of(arguments, last=files)

@@ -14,6 +14,9 @@ from reliab.formats.recognition import SUFFIXES, suffix_of
 
 MODEL = argument("model", "a .rel file, or MEF, BIF, XMLBIF, XDSL, NET or Galileo", "MODEL", is_file=True)
 TARGET = argument("target", "a name or a formula; by default the first query's, or the top event", "TARGET", nargs="?")
+MEASURED = argument(
+    "target", "a name, a formula, a parameter or a measure; by default the first query's", "TARGET", nargs="?"
+)
 GIVEN = argument(
     "-g --given", "evidence: X=STATE, a formula, or likelihoods as in X=true:3,false:1", "FINDING", action="append"
 )

@@ -4,7 +4,19 @@ from argparse import Namespace
 from decimal import Decimal
 
 from reliab.analyses.setting import checked_count, checked_number
-from reliab.cli.options import GIVEN, MODEL, PLOTTED, SEED, SOLVING, TARGET, given, model_of, optional_name, options
+from reliab.cli.options import (
+    GIVEN,
+    MEASURED,
+    MODEL,
+    PLOTTED,
+    SEED,
+    SOLVING,
+    TARGET,
+    given,
+    model_of,
+    optional_name,
+    options,
+)
 from reliab.cli.output import show
 from reliab.cli.registry import argument, command
 from reliab.errors import ReliabError
@@ -14,9 +26,9 @@ _RUNS = argument("--runs", "simulate, with this many runs", "N", type=int, defau
 
 @command(
     MODEL,
-    TARGET,
+    MEASURED,
     argument("-b --budget", "the most that may be spent", "B"),
-    argument("--goal", "in place of a budget: the probability to reach at least cost", "P"),
+    argument("--goal", "in place of a budget: the probability or value to reach at least cost", "P"),
     argument("--method", "exact (default), dp, greedy or continuous", "NAME", default="exact"),
     argument("--sweep", "try every multiple of this up to the budget", "STEP", type=float),
     *SOLVING,

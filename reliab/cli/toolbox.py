@@ -7,6 +7,7 @@ import numpy as np
 from reliab.analyses.setting import checked_count
 from reliab.cli.options import (
     GIVEN,
+    MEASURED,
     MODEL,
     PLOTTED,
     SEED,
@@ -50,7 +51,9 @@ def cutsets(a: Namespace) -> None:
     )
 
 
-@command(MODEL, TARGET, argument("--fussell-vesely", "find it for more than 50 events too"), GIVEN, *SOLVING, *PLOTTED)
+@command(
+    MODEL, MEASURED, argument("--fussell-vesely", "find it for more than 50 events too"), GIVEN, *SOLVING, *PLOTTED
+)
 def importance(a: Namespace) -> None:
     """Rank every basic event by six measures of importance.
 
@@ -63,7 +66,7 @@ def importance(a: Namespace) -> None:
 
 @command(
     MODEL,
-    TARGET,
+    MEASURED,
     argument("--change", "the share by which each input moves (default 0.1)", "X", type=float, default=0.1),
     GIVEN,
     *SOLVING,
@@ -110,7 +113,7 @@ def explanation(a: Namespace) -> None:
     *PLOTTED,
 )
 def timeline(a: Namespace) -> None:
-    """Follow a target over time: average, frequency, MTTF and SIL band.
+    """Follow a target over time: averages, frequency, mean times and SIL bands.
 
     Examples:
       reliab timeline shutdown.rel --time "5 years" --plot pfd.png
@@ -132,7 +135,7 @@ def sequences(a: Namespace) -> None:
 
 @command(
     MODEL,
-    TARGET,
+    MEASURED,
     argument("-n --samples", "how many (default 10000)", "N", type=int, default=10_000),
     SEED,
     GIVEN,
@@ -140,7 +143,7 @@ def sequences(a: Namespace) -> None:
     *PLOTTED,
 )
 def uncertainty(a: Namespace) -> None:
-    """Simulate the spread of a probability from the distributions on its inputs.
+    """Simulate the spread of a result from the distributions on its inputs.
 
     Examples:
       reliab uncertainty shutdown.rel --samples 100000 --seed 7 --plot spread.png
@@ -152,7 +155,7 @@ def uncertainty(a: Namespace) -> None:
 @command(
     MODEL,
     argument("parameter", "a parameter, a basic event, or time", "PARAMETER"),
-    argument("targets", "names, formulas or parameters", "TARGET", nargs="*"),
+    argument("targets", "names, formulas, parameters or measures", "TARGET", nargs="*"),
     argument("--from", "the first value, as in 0.01 or '1 per year'", "X", dest="first"),
     argument("--to", "the last value", "X", dest="last"),
     argument("--points", "how many values (default 21)", "N", type=int, default=21),
@@ -167,6 +170,7 @@ def sweep(a: Namespace) -> None:
 
     Examples:
       reliab sweep cooling.rel valve_rate no_flow --from 1e-6 --to 1e-3 --log --plot sweep.png
+      reliab sweep shutdown.rel proof_test pfd --from "3 months" --to "2 years"
       reliab sweep fleet.rel wing.size wing --values 3,4,5,6 --time "100 days"
     """
     model = model_of(a)

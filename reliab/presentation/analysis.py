@@ -14,9 +14,12 @@ from reliab.presentation.listings import Listing, as_csv, as_html, as_text
 
 
 class Series(NamedTuple):
-    """`bars` lie along names in `x`, from `low` or 0 to `y`. `low` and `high` around a line are an interval."""
+    """`bars` lie along names in `x`, from `low` or 0 to `y`. `low` and `high` around a line are an interval.
 
-    style: Literal["line", "steps", "points", "bars", "histogram"]
+    A `band` fills the space from `low` to `y`.
+    """
+
+    style: Literal["line", "steps", "points", "bars", "histogram", "band"]
     x: Sequence[Any]
     y: Sequence[float]
     name: str = ""

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from reliab.errors import display_width, printable
+from reliab.presentation.units import Measured
 
-Cell: TypeAlias = str | int | float | None
+Cell: TypeAlias = str | int | float | Measured | None
 
 
 class Listing(NamedTuple):
@@ -30,6 +31,8 @@ def show_probability(p: float, complement: float | None = None, digits: int = 9)
 
 
 def show_cell(cell: Cell, digits: int = 9) -> str:
+    if isinstance(cell, Measured):
+        return cell.unit.show(cell.value, digits)
     if isinstance(cell, float):
         return "infinite" if cell == math.inf else f"{cell + 0.0:.{digits}g}"
     return "-" if cell is None else f"{cell:,}" if isinstance(cell, int) else printable(cell)
@@ -92,7 +95,7 @@ def as_csv(listings: Sequence[Listing]) -> str:
 
     def plain(cell: Cell) -> Cell:
         if not isinstance(cell, str):
-            return cell
+            return cell.value if isinstance(cell, Measured) else cell
         return "'" * cell.lstrip().startswith(("=", "+", "-", "@")) + printable(cell)
 
     listing = next((listing for listing in listings if listing.main), listings[0])

@@ -89,6 +89,8 @@ def _add(axes: Axes, series: Series, color: str) -> None:
         axes.use_sticky_edges = not low
     elif style == "histogram":
         axes.stairs(y, x, fill=True, alpha=0.8, **look)
+    elif style == "band":
+        axes.fill_between(x, low, y, alpha=0.45, **look)
     elif style == "points":
         axes.plot(x, y, "o", **look)
     else:

@@ -10,6 +10,7 @@ from reliab.files import write_whole
 from reliab.model.arithmetic import single
 from reliab.model.blocks.block import Fleet
 from reliab.model.definitions import Defense, Event, Gate, Path
+from reliab.model.specification import Query
 from reliab.model.spelling import spell
 from reliab.model.structures import EventTree, Markov, Network
 from reliab.model.terms import BLOCK_OPERATORS, Formula, Operation, Reference, Truth
@@ -69,7 +70,10 @@ def _encode(page: Page, output_format: str) -> bytes:
 def _page(setting: Setting, target: Formula | None, depth: int | None, probabilities: bool) -> tuple[Page, Outline]:
     specification = setting.specification
     if setting.values.time is None and specification.queries:  # the caption names the time
-        setting = setting.using(setting.values.at(specification.queries[0].question.time))
+        first = specification.queries[0]
+        setting = setting.using(
+            setting.values.with_mission(first.question.time if isinstance(first, Query) else first.time)
+        )
     definitions = dict(specification.definitions)
     stands_for: dict[str, Formula] = {}
     if target is None:
@@ -160,6 +164,10 @@ def _notes(scene: Scene, items: Sequence[Item], given: str) -> list[str]:
     if scene.distributions:
         when = "" if time is None else f" at {float(single(time)):.9g} h"
         notes.append(f"Exact probabilities{when}{f', given {given}' * bool(given)}, to 4 digits.")
+        if "tested" in scene.values.specification.features and time is not None:
+            notes.append(
+                "Tested parts rise and fall with their tests. These figures are for that instant, and not averages."
+            )
     symbols = {item.symbol for item in items}
     if "repeated" in symbols:
         notes.append("A dark circle is an event that is drawn more than once and counted once.")

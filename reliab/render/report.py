@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterator, Sequence
 from importlib import resources
 
+from reliab.analyses.cautions import cautions
+from reliab.analyses.queries import asked_at_the_mission
 from reliab.analyses.results import Run, verdicts_listing
 from reliab.analyses.setting import Setting
 from reliab.errors import ReliabError
@@ -29,6 +31,8 @@ def report(setting: Setting, found: Run, version: str, overrides: Sequence[str])
         parts.append(("Requirements", re.sub(r"<td ([^>]*)>(holds|FAILS)</td>", r'<td class="\2" \1>\2</td>', table)))
     if found.results:
         parts.append(("Results", as_html(Run(results=found.results, asserts=(), passed=True)._listings())))
+    if doubts := cautions(setting.values, asked_at_the_mission(setting.values)):
+        parts.append(("Warnings", as_html([Listing("", (), (), [f"{each.message}; {each.hint}." for each in doubts])])))
     parts.append(("Diagram", _diagram(setting)))
     parts += [(section.title, "".join(_section(setting, section))) for section in sections(setting)]
     facts = [[f"SHA-256 of {name}", digest] for name, digest in specification.files]

@@ -7,7 +7,7 @@ import numpy as np
 
 from reliab.analyses.setting import Setting, checked_count
 from reliab.engines.chains.fleet import FleetChain
-from reliab.engines.chains.states import whole_steps
+from reliab.engines.chains.processes import whole_steps
 from reliab.model.arithmetic import single
 from reliab.model.blocks.block import Fleet
 from reliab.presentation.analysis import Analysis, Chart, Series

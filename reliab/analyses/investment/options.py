@@ -1,7 +1,7 @@
 """The upgrades that bear on a target, and the target's probability under any choice of them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -10,21 +10,21 @@ from typing import NamedTuple
 import numpy as np
 
 from reliab.analyses.importance import influences
-from reliab.analyses.setting import Setting, title_of, warn
+from reliab.analyses.setting import Setting, Target, title_of, warn
 from reliab.compiler.polarity import FALLS, RISES, polarities
 from reliab.engines.influence import influence
-from reliab.errors import ReliabError, listing
-from reliab.laws.quantities import Array
+from reliab.errors import Diagnostic, ReliabError, listing, model_error
+from reliab.laws.quantities import AMOUNT, PROBABILITY, Array
 from reliab.model.arithmetic import single, to_chance
 from reliab.model.definitions import Definition, Event, Layer
 from reliab.model.structures import Upgrade
-from reliab.model.terms import Formula, Number, Question, walk
+from reliab.model.terms import Expression, Formula, Number, Question, walk
 
 
 class Option(NamedTuple):
     name: str
     cost: Fraction
-    after: Decimal  # the event's probability, or what the layer stops
+    after: Expression  # the event's probability, or what the layer stops
 
 
 def exact(amount: Decimal) -> Fraction:
@@ -43,6 +43,38 @@ def cause_of(definition: Definition) -> str:
     )
 
 
+def options_for(setting: Setting, target: Target) -> list[Option]:
+    needed, options = {definition.name for definition in setting.specification.needed(target)}, []
+    for definition in setting.specification.definitions.values():
+        if isinstance(definition, Layer) and definition.upgraded and definition.cost and definition.name in needed:
+            name, cost, after = definition.name, definition.cost, definition.upgraded
+        elif isinstance(definition, Upgrade) and definition.event.name in needed:
+            name, cost, after = definition.event.name, definition.cost, definition.to
+        else:
+            continue
+        if name not in setting.values.forced:
+            options.append(Option(name, exact(single(setting.values.measure(cost, AMOUNT))), after))
+    if not options:
+        hint = "give a layer `upgraded` and `cost`, or write `upgrade pump: to = 0.001, cost = 10`"
+        raise ReliabError(f"nothing that `{title_of(target)}` depends on can be upgraded; {hint}")
+    return options
+
+
+def with_bought(setting: Setting, bought: Iterable[Option], target: Target) -> Setting:
+    """Each upgraded part has its new law at every time. A P(...) in that law is of the model with nothing bought."""
+    specification, changed = setting.specification, dict[str, Definition]()
+    for name, _, after in bought:
+        old = specification.definitions[name]
+        assert isinstance(old, Layer | Event)
+        if any(each.state_names() for each in specification.needed(after)):
+            if specification.has_measures(target) and setting.values.timing.moves(after):
+                message = f"the upgrade of `{name}` rests on a probability that changes with time"
+                raise model_error(Diagnostic(message, after.place, "write its new law, as in `to = exponential(...)`"))
+            after = Number(single(setting.values.measure(after, PROBABILITY)))
+        changed[name] = replace(old, stops=after) if isinstance(old, Layer) else replace(old, probability=after)
+    return setting.using(setting.values.changed(changed))
+
+
 class Options:
     """`before` and `after` hold each option's chance of failure. Options that can only do harm are dropped.
 
@@ -52,22 +84,9 @@ class Options:
 
     def __init__(self, setting: Setting, target: Formula) -> None:
         self._setting, self._target = setting, target
-        definitions = setting.specification.definitions
-        needed = {definition.name: definition for definition in setting.specification.needed(target)}
-        options = []
-        for definition in definitions.values():
-            if isinstance(definition, Layer) and definition.upgraded and definition.name in needed:
-                numbers = layer_numbers(setting, definition)
-                options.append(Option(definition.name, exact(numbers["cost"]), numbers["upgraded"]))
-            elif isinstance(definition, Upgrade) and definition.event.name in needed:
-                to, cost = map(single, setting.values.of(definition.name))
-                options.append(Option(definition.event.name, exact(cost), to))
-        options = [option for option in options if option.name not in setting.values.forced]
-        if not options:
-            hint = "give a layer `upgraded` and `cost`, or write `upgrade pump: to = 0.001, cost = 10`"
-            raise ReliabError(f"nothing that `{title_of(target)}` depends on can be upgraded; {hint}")
+        needed, options = setting.specification.needed(target), options_for(setting, target)
         # An option that also reaches the target through P(...) changes other numbers than its own.
-        questions = [term for d in needed.values() for term in walk(*d.terms()) if isinstance(term, Question)]
+        questions = [term for d in needed for term in walk(*d.terms()) if isinstance(term, Question)]
         self._entangled = not {d.name for d in setting.specification.needed(*questions)}.isdisjoint(
             o.name for o in options
         )
@@ -84,7 +103,7 @@ class Options:
         )
         kept, harmful = [], []
         for cause, option in causes.items():
-            slot, (true, false) = slot_of[cause], to_chance(option.after)
+            slot, (true, false) = slot_of[cause], to_chance(self._setting.values.measure(option.after, PROBABILITY))
             before = lowering.slots[slot][:, 0]
             after = np.array([true, false] if isinstance(definitions[option.name], Layer) else [false, true])
             lower = after[1] < before[1] or after[0] > before[0]
@@ -131,11 +150,9 @@ class Options:
     def probabilities(self, plans: Array) -> Array:
         """`plans` has a row for each plan and a column for each option."""
         if self._entangled:
+            bought = [[self.options[i] for i in np.flatnonzero(plan)] for plan in plans]
             return np.array(
-                [
-                    self._setting.using(self._setting.values.changed(self._bought(plan))).probability(self._target)
-                    for plan in plans
-                ]
+                [with_bought(self._setting, each, self._target).probability(self._target) for each in bought]
             )
         if self.is_product:
             return np.asarray(self.base * np.where(plans, self.after[:, 1] / self.before[:, 1], 1).prod(axis=1))
@@ -156,13 +173,3 @@ class Options:
         for i, position in enumerate(self._positions):
             slots[position] = np.where(plans[:, i], self.after[i, :, np.newaxis], self.before[i, :, np.newaxis])
         return slots
-
-    def _bought(self, plan: Array) -> dict[str, Definition]:
-        changed: dict[str, Definition] = {}
-        for name, _, after in (self.options[i] for i in np.flatnonzero(plan)):
-            old = self._setting.specification.definitions[name]
-            assert isinstance(old, Layer | Event)
-            changed[name] = (
-                replace(old, stops=Number(after)) if isinstance(old, Layer) else replace(old, probability=Number(after))
-            )
-        return changed

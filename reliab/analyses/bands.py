@@ -1,0 +1,99 @@
+"""The SIL bands of IEC 61508, given only for a figure in which every part of the model is accounted for."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reliab.analyses.cautions import untested_events, untested_words
+from reliab.analyses.setting import Setting
+from reliab.compiler.polarity import FALLS, RISES
+from reliab.engines.measures.changes import solved
+from reliab.engines.measures.leaves import NoProcess, Processes
+from reliab.engines.measures.system import System
+from reliab.errors import listing
+from reliab.laws.failure import Repairable
+from reliab.laws.moments import Moment
+from reliab.laws.processes import Either, Share
+from reliab.laws.testing import Tested
+from reliab.model.definitions import Chain
+from reliab.model.structures import Sequence
+from reliab.model.terms import Formula, Occurrence, Question
+
+_LOW_DEMAND_LIMITS = (1e-1, 1e-2, 1e-3, 1e-4)
+_HIGH_DEMAND_LIMITS = (1e-5, 1e-6, 1e-7, 1e-8)  # per hour
+_OFTEN_DOWN = 0.1
+
+
+class Bands(NamedTuple):
+    low_demand: int | None
+    high_demand: int | None
+    notes: list[str]
+
+
+def bands(setting: Setting, target: Formula, average: float, average_frequency: float | None) -> Bands:
+    if reason := _against_any_band(setting, target):
+        return Bands(None, None, [f"No band is given: {reason}."])
+    low = sum(average < limit for limit in _LOW_DEMAND_LIMITS)
+    if average_frequency is None:
+        return Bands(low, None, [])
+    asker = Occurrence("frequency", Question(target))
+    system = setting.values.settle(lambda: System(setting.values, target, setting.findings, Moment(0.0), asker))
+    high = sum(average_frequency < limit for limit in _HIGH_DEMAND_LIMITS)
+    if high and (reason := _against_high_demand(setting, system, average)):
+        return Bands(low, None, [f"No band is given for high demand: {reason}."])
+    return Bands(low, high, _remarks_on_frequency(system))
+
+
+def _against_any_band(setting: Setting, target: Formula) -> str:
+    values = setting.values
+    definitions = [values.specification.definitions[name] for name in values.specification.cone([target])]
+    if any(isinstance(definition, Sequence) for definition in definitions):
+        return "an outcome of an event tree is not a safety function"
+    if any(values.timing.moves(finding.formula) for finding in setting.findings):
+        return "the evidence is taken anew at each instant"
+    processes, frozen = Processes(values), []
+    for definition in [each for each in definitions if not isinstance(each, Chain) and each.name not in values.forced]:
+        for expression in [each for each, _ in definition.quantities() if not values.timing.moves(each)]:
+            try:
+                processes.of(expression)
+            except NoProcess:
+                frozen.append(definition.name)
+    if frozen:
+        return f"the figure for {listing(list(dict.fromkeys(frozen)))} is that of one fixed time, and is not averaged"
+    if untested := untested_events(values, [target]):
+        return "; ".join(untested_words(untested))
+    return ""
+
+
+def _against_high_demand(setting: Setting, system: System, average: float) -> str:
+    if not system.leaves:
+        return "nothing fails at a rate"
+    slots = list(system.slots)
+    for leaf in system.leaves:
+        if leaf.direction in (RISES, FALLS) and len(leaf.classes) == 2:
+            slots[leaf.slot] = np.eye(2)[:, [int(leaf.direction == FALLS)]]
+    if solved(setting.inference, system.problem, slots)[1, 0]:
+        plain = (
+            f" by plain probabilities alone, such as {listing(system.constants, most=3)}" if system.constants else ""
+        )
+        return f"the target can be true from the start{plain}, which no frequency counts"
+    if average > _OFTEN_DOWN:
+        return "the target is so often true that it seldom comes about anew"
+    return ""
+
+
+def _remarks_on_frequency(system: System) -> list[str]:
+    remarks = []
+    if system.constants:
+        remarks.append(
+            f"Frequencies take plain probabilities as conditions that last: {listing(system.constants, most=4)}."
+        )
+    own = {leaf.name: leaf.process.inner if isinstance(leaf.process, Share) else leaf.process for leaf in system.leaves}
+    detected = [name for name, process in own.items() if isinstance(process, Repairable)]
+    if detected and any(isinstance(process, Tested | Either) for process in own.values()):
+        remarks.append(
+            f"PFH counts detected failures too, those of {listing(detected, most=3)}. IEC 61508-6 takes a detected "
+            "failure of the last channel to trip the process. To count like that, ask for the frequency of a gate "
+            "without them, or add `--do NAME=false` for each."
+        )
+    return remarks

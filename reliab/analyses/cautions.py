@@ -1,0 +1,158 @@
+"""Warnings about answers that are exact, and likely not what the engineer meant to ask."""
+
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from reliab.compiler.values import Values
+from reliab.errors import Diagnostic, ReliabError, ReliabWarning, listing
+from reliab.laws.catalogue import LAWS
+from reliab.laws.moments import SAME_INSTANT, Moment
+from reliab.laws.processes import Process
+from reliab.laws.quantities import ANY, Array
+from reliab.model.arithmetic import OneAtATime, behind, own_time, to_floats
+from reliab.model.blocks.block import Block
+from reliab.model.definitions import Definition, Parameter
+from reliab.model.inspection import has_process
+from reliab.model.spelling import spell
+from reliab.model.terms import Arithmetic, Call, Formula, ParameterName, Summary, Term, used_names, walk
+from reliab.model.timing import WRITTEN
+
+_SPLITS_DIFFER = 0.01
+
+
+def warn_about(values: Values, terms: Sequence[Term], is_curve: bool = False) -> None:
+    for caution in cautions(values, terms, is_curve):
+        warnings.warn(str(caution), ReliabWarning, stacklevel=4)
+
+
+def cautions(values: Values, terms: Sequence[Term], is_curve: bool = False) -> list[Diagnostic]:
+    """For asking `terms` at the time of `values`; or with `is_curve`, at times enough to show how they change."""
+    specification = values.specification
+    if specification.features.isdisjoint({"tested", "mission_time", "common_cause"}):
+        return []
+    needed = specification.needed(*terms)
+    everything = walk(*terms, *(term for definition in needed for term in definition.terms()))
+    found = list(_frozen_rates(values, everything))
+    if values.time is None:
+        return found
+    try:
+        summed_up = [
+            t.expression for t in everything if isinstance(t, Summary) and t.measure != "long_run" and not t.over
+        ]
+        untested = untested_events(values, summed_up if is_curve else [*terms, *summed_up])
+        if untested:
+            message, hint = untested_words(untested)
+            found.append(Diagnostic(message, specification.definitions[untested[0]].place, hint, "warning"))
+        if not is_curve:
+            found += _sawtooth(values, terms, set(untested))
+        has_long_run = any(isinstance(term, Summary) and term.measure == "long_run" for term in everything)
+        for owner in dict.fromkeys(each.owner for each in needed if each.owner and values.timing.of_name(each.name)):
+            if isinstance(group := specification.definitions[owner], Block) and group.word == "common_cause":
+                found += _splits_differ(values, group, has_long_run)
+    except (ReliabError, OneAtATime):  # the query itself reports what is wrong, or takes its cases one by one
+        pass
+    return found
+
+
+def _tested(values: Values, terms: Sequence[Term]) -> list[tuple[Definition | None, Call]]:
+    return [(owner, call) for owner, call in values.timing.moving(*terms).laws() if call.function == "tested"]
+
+
+def _names(values: Values, owners: Iterable[Definition | None], terms: Sequence[Term]) -> list[str]:
+    """The events and groups that have their laws from `owners`, which may be parameters."""
+    names = {owner.name: None for owner in owners if owner}
+    moving = values.timing.moving(*terms).definitions
+    for definition in moving[::-1]:
+        uses = [use for use in used_names(*definition.terms()) if isinstance(use, ParameterName)]
+        names |= {definition.name: None} if any(use.name in names for use in uses) else {}
+    events = [each for each in moving if each.name in names and not isinstance(each, Parameter)]
+    groups = {each.owner for each in events if isinstance(values.specification.definitions.get(each.owner), Block)}
+    return list(dict.fromkeys([each.owner if each.owner in groups else each.name for each in events] or names))
+
+
+def untested_events(values: Values, terms: Sequence[Term]) -> list[str]:
+    """Those under `terms` whose first test comes after the time of `values`."""
+    assert values.time is not None
+    end, late = to_floats(values.time) * (1 + SAME_INSTANT), []
+    for owner, call in _tested(values, terms):
+        first = next(clock.first for clock in values.process(call).clocks() if clock.repeats())
+        late += [owner] if np.any((first > end) & (end > 0)) else []
+    return _names(values, late, terms) if late else []
+
+
+def untested_words(names: Sequence[str]) -> tuple[str, str]:
+    """A message and its hint."""
+    return (
+        f"the mission ends before the first test of {listing(names)}, so it leaves out their older failures",
+        "let the mission cover whole test intervals, give `time =` to what is checked before each use, and ask for "
+        "`average(P(...))`",
+    )
+
+
+def _sawtooth(values: Values, terms: Sequence[Term], warned: set[str]) -> Iterator[Diagnostic]:
+    for term in terms:
+        moving = values.timing.moving(term).terms
+        cycles = [owner for owner, part in moving if isinstance(part, Call) and part.function in ("tested", "mod")]
+        if names := [name for name in _names(values, cycles, [term]) if name not in warned] if cycles else []:
+            cause = f"rises and falls with the cycles of {listing(names, most=4)}"
+            message = f"`{spell(term)}` is read at one instant, and {cause}"
+            hint = (
+                f"ask for `average({_as_number(values, term)})`, or for its `peak`; `at` says that an instant is meant"
+            )
+            yield Diagnostic(message, term.place, hint, "warning")
+            return
+
+
+def _as_number(values: Values, term: Term) -> str:
+    if not isinstance(term, Formula):
+        return spell(term)
+    tree = values.specification.initiator(term)
+    return f"frequency({spell(term)})" if tree and tree.frequency else f"P({spell(term)})"
+
+
+def _frozen_rates(values: Values, terms: Sequence[Term]) -> Iterator[Diagnostic]:
+    for call in terms:
+        if has_process(call):
+            for argument in call.arguments:
+                if argument is not own_time(call) and values.timing.traits(argument) & WRITTEN:
+                    message = (
+                        f"`{spell(argument)}` changes with time, and `{call.function}` takes it as if it never had"
+                    )
+                    yield Diagnostic(
+                        message, argument.place, "for a rate that grows with age, use `weibull`", "warning"
+                    )
+
+
+def _splits_differ(values: Values, group: Block, has_long_run: bool) -> Iterator[Diagnostic]:
+    """Where a member's probability is large, a share of it is less than the probability at that share of its rate."""
+    total = behind(ParameterName(group.full_name("total")), values)
+    if "by_rate" in group.entries[0].settings or not has_process(total):
+        return
+    process, worst, known = values.process(total), 0.0, values.specification.definitions
+    sets = [values.written(name) for k in range(len(group.members)) if (name := group.full_name(f"q{k + 1}")) in known]
+    with np.errstate(all="ignore"):
+        for product in [each for each in sets if isinstance(each, Arithmetic)]:
+            share = to_floats(values.measure(product.operands[0], ANY))
+            by_rate = process.at_share(share)
+            for moment in _telling_moments(values, total, process, has_long_run) if by_rate else ():
+                assert by_rate
+                gap = by_rate.chance(moment).true / (share * process.chance(moment).true) - 1
+                worst = max(worst, float(np.max(np.nan_to_num(gap))))
+    if worst > _SPLITS_DIFFER:
+        message = f"`{group.name}` splits a probability, and splitting the rate would give a set up to {worst:.1%} more"
+        hint = "add `by_rate = true` if the factors are shares of the rate, and otherwise `by_rate = false`"
+        yield Diagnostic(message, group.place, hint, "warning")
+
+
+def _telling_moments(values: Values, law: Call, process: Process, has_long_run: bool) -> list[Moment]:
+    """The end of the mission, and the moments before its last tests."""
+    fixed = own_time(law) if LAWS[law.function].timed else None
+    assert values.time is not None
+    end: Array = np.asarray(to_floats(values.time if fixed is None else values.measure(fixed, ANY)))
+    found = [Moment(end), *([Moment(end, settled=True)] if has_long_run and fixed is None else [])]
+    for clock in [clock for clock in process.clocks() if clock.repeats() and fixed is None]:
+        last = clock.first + np.floor((end - clock.first) / clock.period) * clock.period
+        found.append(Moment(np.where(last < clock.first, end, last)))
+    return found

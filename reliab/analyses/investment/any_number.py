@@ -1,0 +1,119 @@
+"""The best plan for a parameter or a measure over time, by trying every plan that could be the answer.
+
+An upgrade that helps at one instant can harm at another, and can raise a frequency, so no plan bounds another.
+"""
+
+import heapq
+import math
+import time
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+from reliab.analyses.investment.options import options_for, with_bought
+from reliab.analyses.setting import Setting
+from reliab.compiler.values import Values
+from reliab.engines.measures.quadrature import TOLERANCE
+from reliab.model.terms import Arithmetic, Expression, Measure, Negative, Occurrence, ParameterName, Question, Summary
+from reliab.watch import tick
+
+Bought = tuple[int, ...]  # positions of options, rising
+
+
+class Outcome(NamedTuple):
+    plan: Bought | None  # None if no plan that was tried meets the goal
+    proven: bool
+
+
+def is_better_high(values: Values, target: Expression) -> bool:
+    """Whether it rises as things fail less, as a mean time or `1 - P(...)` does."""
+    return _directions(values, target) == {-1}
+
+
+def _directions(values: Values, term: Expression) -> set[int]:
+    """1 for each probability or frequency that `term` rises with, and -1 for each that it falls with."""
+    match term:
+        case Question():
+            return {1}
+        case Occurrence():
+            return {1 if term.measure == "frequency" else -1}
+        case ParameterName():
+            return _directions(values, values.written(term.name))
+        case Summary():
+            return _directions(values, term.expression)
+        case Measure():
+            return _directions(values, term.amount)
+        case Negative():
+            return {-each for each in _directions(values, term.operand)}
+        case Arithmetic():
+            signs = [1, *(-1 if operator in ("-", "/", "per") else 1 for operator in term.operators)]
+            return {
+                sign * each for sign, x in zip(signs, term.operands, strict=True) for each in _directions(values, x)
+            }
+    return {each for argument in getattr(term, "arguments", ()) for each in _directions(values, argument)}
+
+
+class Trials:
+    """A score is the target's value, or its negative where more is better, so that the lowest score wins."""
+
+    def __init__(self, setting: Setting, target: Expression) -> None:
+        self.options = options_for(setting, target)
+        self.sign = -1 if is_better_high(setting.values, target) else 1
+        self.value = cache(lambda plan: with_bought(setting, [self.options[i] for i in plan], target).number(target))
+
+    def score(self, plan: Bought) -> float:
+        tick("trying each plan")
+        return float(self.sign * self.value(plan))
+
+    def cost(self, plan: Bought) -> Fraction:
+        return sum((self.options[i].cost for i in plan), Fraction(0))
+
+    def beats(self, plan: Bought, other: Bought) -> bool:
+        """By more than the tolerance of an integral."""
+        new, old = self.score(plan), self.score(other)
+        return new < old and not math.isclose(new, old, rel_tol=TOLERANCE)
+
+    def meets(self, plan: Bought, goal: float) -> bool:
+        return self.score(plan) <= self.sign * goal or math.isclose(self.value(plan), goal, rel_tol=1e-12)
+
+    def greedy(self, budget: Fraction, goal: float | None) -> Bought:
+        """By falling gain per cost, each measured alone, skipping what no longer fits."""
+
+        def worth(i: int) -> float:
+            old, new = abs(self.value(())), abs(self.value((i,)))
+            gain = abs(math.log(new) - math.log(old)) if old and new else math.inf
+            return gain / float(self.options[i].cost) if self.options[i].cost else math.inf
+
+        plan: Bought = ()
+        for i in sorted((i for i in range(len(self.options)) if self.beats((i,), ())), key=worth, reverse=True):
+            if self.cost((*plan, i)) <= budget and not (goal is not None and self.meets(plan, goal)):
+                plan = tuple(sorted((*plan, i)))
+        return plan
+
+    def best(self, budget: Fraction, goal: float | None, seconds: float) -> Outcome:
+        """The best plan within `budget`, or the cheapest that meets `goal`. Of equal plans, the cheapest."""
+        deadline, quick = time.monotonic() + seconds, self.greedy(budget, goal)
+        best: Bought = ()
+        for plan in self._by_rising_cost(budget):
+            if time.monotonic() > deadline:
+                if goal is not None:
+                    return Outcome(quick if self.meets(quick, goal) else None, proven=False)
+                return Outcome(quick if self.beats(quick, best) else best, proven=False)
+            if goal is not None and self.meets(plan, goal):
+                return Outcome(plan, proven=True)
+            best = plan if self.beats(plan, best) else best
+        return Outcome(best if goal is None else None, proven=True)
+
+    def _by_rising_cost(self, budget: Fraction) -> Iterator[Bought]:
+        """With the options in order of cost, a plan leads to two others: the next option added, or swapped in."""
+        order = sorted(range(len(self.options)), key=lambda i: self.options[i].cost)
+        costs = [self.options[i].cost for i in order]
+        yield ()
+        heap: list[tuple[Fraction, Bought]] = [(costs[0], (0,))]
+        while heap and heap[0][0] <= budget:
+            cost, ranks = heapq.heappop(heap)
+            yield tuple(sorted(order[rank] for rank in ranks))
+            if (following := ranks[-1] + 1) < len(order):
+                heapq.heappush(heap, (cost + costs[following], (*ranks, following)))
+                heapq.heappush(heap, (cost + costs[following] - costs[ranks[-1]], (*ranks[:-1], following)))

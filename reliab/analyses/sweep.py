@@ -1,0 +1,71 @@
+"""Targets as one number varies over a range."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from reliab.analyses.setting import Setting, Target, title_of, with_given
+from reliab.laws.quantities import Array
+from reliab.model.terms import Formula
+from reliab.presentation.analysis import Analysis, Chart, Series, spans_decades
+from reliab.presentation.listings import Cell, Listing
+from reliab.presentation.units import NO_UNIT, Measured, Unit
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep(Analysis):
+    parameter: str
+    given: str
+    values: tuple[float, ...]
+    results: dict[str, tuple[float, ...]]
+    """For each target, its probability at each value; for a parameter or a measure, its own value."""
+    units: dict[str, str] = field(default_factory=dict)
+    """Of the parameter and of each target: `hours`, `per hour`, or empty."""
+    _units: dict[str, Unit] = field(default_factory=dict, repr=False, compare=False)
+
+    def _listings(self) -> list[Listing]:
+        names = [self.parameter, *self.results]
+        rows: list[list[Cell]] = [
+            [Measured(value, self._unit(name)) for name, value in zip(names, row, strict=True)]
+            for row in zip(self.values, *self.results.values(), strict=True)
+        ]
+        return [Listing(f"Given {self.given}" if self.given else "", names, rows)]
+
+    def _charts(self) -> list[Chart]:
+        """One for each unit among the targets."""
+        across, gaps = self._unit(self.parameter), np.diff(self.values).tolist()
+        log_x = spans_decades(self.values) and max(gaps) > 2 * min(gaps)
+        charts = []
+        for unit in dict.fromkeys(map(self._unit, self.results)):
+            shown = {name: unit.scaled(found) for name, found in self.results.items() if self._unit(name) == unit}
+            lines = [
+                Series("line", across.scaled(self.values), found, name if len(shown) > 1 else "")
+                for name, found in shown.items()
+            ]
+            title = with_given(f"{', '.join(shown)} against {self.parameter}", self.given)
+            log_y = spans_decades([value for found in shown.values() for value in found])
+            charts.append(Chart(title, across.axis(self.parameter), unit.axis(""), lines, log_x, log_y))
+        return charts
+
+    def _unit(self, name: str) -> Unit:
+        return self._units.get(name, NO_UNIT)
+
+
+def sweep(setting: Setting, parameter: str, values: Array, targets: Sequence[Target], units: dict[str, Unit]) -> Sweep:
+    """`setting` already has a case for each of `values`. `units` are those of the parameter and the targets."""
+    results = {}
+    for target in targets:
+        if isinstance(target, Formula) or setting.specification.has_measures(target):
+            results[title_of(target)] = tuple(setting.numbers(target, len(values)).tolist())
+        else:  # single numbers are worked out on more digits than a batch
+            cases = [setting.using(setting.values.case(case)) for case in range(len(values))]
+            results[title_of(target)] = tuple(case.number(target) for case in cases)
+    return Sweep(
+        parameter=parameter,
+        given=setting.given(),
+        values=tuple(values.tolist()),
+        results=results,
+        units={name: unit.basic() for name, unit in units.items()},
+        _units=units,
+    )

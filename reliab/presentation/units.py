@@ -1,0 +1,49 @@
+"""Numbers with their units. Results hold hours and rates per hour; only text and plots show other units."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Unit(NamedTuple):
+    """`size` is one of it in hours, or per hour. `power` is that of time: 1 for a time and -1 for a rate."""
+
+    name: str = ""
+    size: float = 1.0
+    power: float = 0
+
+    def basic(self) -> str:
+        """The name of the unit that results hold."""
+        return {0: "", 1: "hours", -1: "per hour"}.get(self.power, f"hours^{self.power:g}")  # type: ignore[call-overload, no-any-return]
+
+    def show(self, value: float, digits: int = 9) -> str:
+        if math.isinf(value):
+            return "infinite" if value > 0 else "minus infinite"
+        number = f"{value / self.size + 0.0:.{digits}g}"
+        return f"{number} {self.name.removesuffix('s') if number == '1' else self.name}".rstrip()
+
+    def scaled(self, values: Iterable[float]) -> list[float]:
+        return [value / self.size for value in values]
+
+    def axis(self, title: str) -> str:
+        """The title of a plot's axis."""
+        return f"{title}, {self.name}" if title and self.name else title or self.name.capitalize()
+
+
+NO_UNIT = Unit()
+HOURS = Unit("hours", 1.0, 1)
+PER_HOUR = Unit("per hour", 1.0, -1)
+
+
+class Measured(NamedTuple):
+    """A cell of a table. CSV holds its `value` alone."""
+
+    value: float
+    unit: Unit
+
+
+def show_time(hours: float, unit: Unit = HOURS) -> str:
+    """In hours, and in `unit` too if that is another: `720 h (30 days)`."""
+    if math.isinf(hours):
+        return "infinite"
+    return f"{hours:.9g} h" if unit.size == 1 or not hours else f"{hours:.9g} h ({unit.show(hours, 6)})"
