@@ -1,0 +1,277 @@
+"""Models over time on which a wrong or a misleading answer is easy to give. Each test stands for a kind."""
+
+import json
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from conftest import EXAMPLES, close
+from scipy import integrate
+
+import reliab
+
+MODELS = Path(__file__).with_name("models")
+SHUTDOWN = EXAMPLES / "shutdown.rel"
+
+
+def load(name):
+    return reliab.load(MODELS / f"{name}.rel")
+
+
+def test_a_test_that_is_due_has_not_begun_however_its_time_rounds(cli):
+    ending = cli("run", MODELS / "test_due.rel")
+    assert (ending.code, "0.00336356128" in ending.out) == (1, True)
+    for count in range(2, 120):
+        model = reliab.loads(
+            f"event v = tested(1e-5, 1 year / {count}, mttr = 1 minute, caused = 0.5); event w = tested(1e-5, 1 year / {count})"
+        )
+        assert model.probability("w", time=8760 * np.arange(1, 31)) == close([-math.expm1(-0.0876 / count)] * 30, 1e-9)
+        assert model.probability("v", time="30 years") < 0.1
+
+
+@pytest.mark.parametrize("cycle", ["1 year / 26", "1 year / 7", "1 year / 3"])
+def test_a_written_cycle_is_whole_however_it_rounds(cycle):
+    count = int(cycle.split()[-1])
+    model = reliab.loads(f"param cycle = {cycle}; mission 1 year")
+    found = [model.value(f"{word}(mission_time() / cycle)") for word in ("floor", "ceil")]
+    assert (found, model.value("mod(mission_time(), cycle)")) == ([count, count], 0)
+
+
+def test_a_short_repair_after_each_test_counts():
+    found = load("repair_after_test").timeline()
+    assert (found.average, found.sil_low_demand) == (close(1.0821e-4, 1e-4), 3)
+
+
+def test_a_window_that_the_user_writes_counts():
+    found = load("outage_window").timeline()
+    assert (found.average, found.sil_low_demand, found.peak) == (close(2.7477e-3, 1e-5), 2, 1)
+    assert found.average_frequency == close(1 / 8760 + 1e-6, 1e-4)
+
+
+def test_a_long_run_law_fails_at_its_rate():
+    found, (rate, repair) = load("steady_pair").timeline(), (1 / 2000, 1 / 10)
+    assert (found.average_frequency, found.sil_high_demand) == (close(4.95037e-6, 1e-6), 1)
+    assert (found.mean_down_time, found.mean_time_between_failures) == close((5, 202005))
+    both_up, one_up = (3 * rate + repair) / (2 * rate**2), (2 * rate + repair) / (2 * rate**2)
+    assert found.mean_time_to_failure == close((2000**2 * both_up + 2 * 2000 * 10 * one_up) / 2010**2)
+
+
+def test_a_law_fixed_in_time_has_no_frequency_and_no_band():
+    model = load("fixed_exposure")
+    found = model.timeline()
+    assert (found.frequency, found.average_frequency, found.sil_low_demand, found.sil_high_demand) == (None,) * 4
+    assert all("`cmd`, `hyd1` and `hyd2`" in note for note in found.notes)
+    assert "SIL" not in str(found)
+    with pytest.raises(reliab.ModelError, match="`cmd`, `hyd1` and `hyd2` are fixed by `time =`"):
+        model.value("average(frequency(top))")
+    assert model.value("average(P(top)) / (5 hours)") == close(1.0127e-8, 1e-4)
+
+
+def test_shares_of_a_probability_have_no_mean_life():
+    text = (MODELS / "common_cause_life.rel").read_text()
+    with (
+        pytest.warns(reliab.ReliabWarning, match=r"(?s)43\.7% more.*by_rate"),
+        pytest.raises(reliab.ModelError, match="by_rate = true"),
+    ):
+        reliab.loads(text).value("mttf(cooling)")
+    assert reliab.loads(text.replace("0.1", "0.1, by_rate = true")).value("mttf(cooling)") == close(14736.84, 1e-6)
+    for quiet in (text.replace("0.1", "0.1, by_rate = false"), text.replace("1e-4", "1e-6")):
+        assert reliab.loads(quiet).probability("cooling") > 0
+
+
+@pytest.mark.parametrize(
+    ("text", "method"),
+    [
+        ((MODELS / "ageing_chain.rel").read_text(), "run"),
+        ((MODELS / "ageing_chain.rel").read_text(), "markov"),
+        ("mission 9; param p = exponential(0.1); markov m { a -> b: p; step = 1 }", "run"),
+        ("mission 9; event e = exponential(0.1); markov m [a, b] { a -> b: 1; start = [P(e), 1 - P(e)] }", "run"),
+        ("mission 9 days; fleet f { size = 2, required = 1, failure = weibull(100, 2), repair = 0.1 }", "run"),
+        ("mission 9 days; fleet f { size = 2, required = 1, failure = 0.1, repair = exponential(0.1) }", "fleet"),
+        (
+            "mission 9 days; fleet f { size = 2, required = 1, failure = weibull(100, 2), repair = 0.1 }",
+            "fleet_simulation",
+        ),
+    ],
+)
+def test_numbers_of_a_chain_that_change_with_time_are_refused(text, method):
+    model = reliab.loads(text)
+    with pytest.raises(reliab.ModelError, match=r"changes with time, and `\w` needs constant numbers"):
+        getattr(model, method)()
+
+
+def test_a_rate_that_changes_inside_a_law_gets_a_warning():
+    with pytest.warns(reliab.ReliabWarning, match="`repairable` takes it as if it never had"):
+        reliab.loads("event a = repairable(1e-9 * mission_time() / 1 hour^2, 0.1)").probability("a", time=100)
+
+
+def test_a_tiny_frequency_beside_a_large_probability():
+    exact = 0.99 * math.expm1(-8760e-9) ** 4 / 8760
+    assert load("tiny_frequency").timeline("top4").average_frequency == close(exact, 1e-9)
+    # No module holds the rare part apart here, so a difference of two probabilities would be 0.
+    shared = reliab.loads(
+        (MODELS / "tiny_frequency.rel").read_text()
+        + "event x = 0.5; event y = 0.5; gate g = (human and x) or (x and a and b) or (y and b and c and d) or (y and human)"
+    )
+    q = -math.expm1(-8760e-9)
+    right = 0.99 * (0.5 * q**2 + 0.5 * q**3 - 0.25 * q**4) / 8760
+    for engine in ("auto", "bdd", "contraction"):
+        assert shared.value("average(frequency(g))", engine=engine) == close(right, 1e-9)
+
+
+@pytest.mark.parametrize(("target", "shape", "shift"), [("top", 0.3, 0), ("top2", 0.5, 100)])
+def test_an_infinite_rate_at_the_start(target, shape, shift):
+    def works(t):
+        return np.exp(-((max(t - shift, 0) / 1e5) ** shape)), 1 - 1e-4 / 0.1001 * -np.expm1(-0.1001 * t)
+
+    def integral(function):
+        return integrate.quad(function, 0, 8760, points=[1e-6, 1, 100, 101, 400], epsrel=1e-12, limit=500)[0]
+
+    found = load("early_failures").timeline(target)
+    assert found.average == close(1 - integral(lambda t: math.prod(works(t))) / 8760, 1e-9)
+    restored = integral(
+        lambda t: works(t)[0] * 0.1 * (1 - works(t)[1])
+    )  # each failure is repaired, or is there at the end
+    assert found.average_frequency == close((restored + found.probabilities[-1]) / 8760, 1e-9)
+
+
+def test_a_chain_has_a_frequency():
+    model = load("generators")
+    found, states = model.timeline(), model.markov().distribution
+    entering = states["grid"] * 2 / 8760 * (3e-4 - 2e-6) + states["g2"] * 2e-3
+    assert found.frequency == close((entering + (1 - states["dark"]) / 87600) * 87600 / 87608)
+
+
+def test_an_instant_of_a_sawtooth_is_named_and_warned_of(cli):
+    for more, time, figure in (([], "35040 h (4 years)", "2.13926557e-07"), (["--time", 35041], "35041 h", "e-11")):
+        ending = cli("sequences", MODELS / "overfill.rel", *more)
+        assert (f"At {time}" in ending.out, figure in ending.out) == (True, True)
+        assert "`average(frequency(fill.fatality))`" in ending.err
+    ending = cli("query", MODELS / "overfill.rel", "average(frequency(fill.fatality))")
+    assert (re.search(r"1\.07\d+e-07 per year", ending.out) is not None, ending.err) == (True, "")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "sweep proof_test no_shutdown --values 4000,5000",
+        "sweep time no_shutdown --values 9000,18000",
+        "sensitivity no_shutdown",
+        "importance no_shutdown",
+        "uncertainty no_shutdown --samples 10",
+        "cutsets",
+        "query no_shutdown",
+        "query 2*P(no_shutdown)",
+    ],
+)
+def test_every_analysis_warns_of_a_sawtooth(cli, command):
+    name, *rest = command.split()
+    assert re.search(r"(?s)is read at one instant.*`average\(", cli(name, SHUTDOWN, *rest).err)
+
+
+def test_the_example_asks_for_the_average_and_rarer_tests_are_worse(cli):
+    ending = cli("sweep", SHUTDOWN, "proof_test", "--from", "3 months", "--to", "1 year", "--points", 4, "--json")
+    assert (np.diff(json.loads(ending.out)["results"]["pfd"]) > 0).all()
+    (swing,) = [each for each in reliab.load(SHUTDOWN).sensitivity().inputs if each.name == "proof_test"]
+    assert swing.at_low < swing.at_high
+    assert ending.err + cli("query", SHUTDOWN, "P(no_shutdown at 1 year)").err == ""
+
+
+def test_a_mission_that_ends_before_the_first_test(cli):
+    assert "the mission ends before the first test of `mon` and `accu`" in cli("run", MODELS / "latent.rel").err
+    with pytest.warns(reliab.ReliabWarning, match="the mission ends before"):
+        assert load("latent").value("average(P(top))") > 0
+    with pytest.warns(reliab.ReliabWarning, match="the mission ends before"):
+        assert load("latent").timeline().sil_low_demand is None
+
+
+def test_a_part_that_has_survived():
+    assert load("survived").run(time="8 years").results[0].probability == 0
+    aged = reliab.loads("event w = weibull(12 years, 2.5, age = 5 years)")
+    assert aged.probability("w", time="3 years") == close(0.221839, 1e-6)
+    assert aged.probability("w", time=1e-9) == close(1e-9 * 2.5 / (12 * 8760) * (5 / 12) ** 1.5)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        (MODELS / "upside_down.rel").read_text(),
+        "param a = steady_availability(1000, 8); param b = a; event e = b",
+        "common_cause g [a, b] { total = steady_availability(1000, 8), beta = 0.1 }",
+        "event e = 0.1; upgrade e: to = steady_availability(1000, 8), cost = 1",
+        "event e = 0.1; node n given e { true: steady_availability(1000, 8); false: 0 }",
+        "event e = 0.1; node n = noisy_or(e: 0.5, leak = steady_availability(1000, 8))",
+    ],
+)
+def test_an_availability_where_a_failure_belongs(text):
+    with pytest.warns(reliab.ReliabWarning, match="gives a probability of working"):
+        reliab.loads(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "network n { a -- b: availability = repairable(1e-3, 0.1) }",
+        "param p = exponential(1); defense d { layer a: stops = p }",
+    ],
+)
+def test_a_failure_where_an_availability_belongs(text):
+    with pytest.warns(reliab.ReliabWarning, match="gives a probability of failure"):
+        reliab.loads(text)
+
+
+def test_detected_failures_count_in_pfh_and_it_says_so():
+    model, options = load("channels"), {"params": {"DC": 0.99}}
+    found = model.timeline("v1oo1", **options)
+    assert found.average_frequency == close(2.5e-6, 1e-3)
+    assert any("counts detected failures too" in note and "--do" in note for note in found.notes)
+    tripping = model.timeline("v1oo1", do={"a_dd": False}, **options)
+    assert tripping.average_frequency == close(2.5e-8, 1e-3) == model.value("average(frequency(a_du))", **options)
+
+
+@pytest.mark.parametrize(("interval", "style"), [("438 hours", "band"), ("1 year", "line")])
+def test_a_plot_shows_every_tooth_or_the_envelope(interval, style):
+    found = load("sawtooth").timeline("v1oo1", params={"T1": interval})
+    ((series,),) = [chart.series for chart in found._charts()]
+    assert (series.style, max(series.y)) == (style, close(found.peak, 1e-5))
+    assert min((series.low or series.y)[len(series.y) // 2 :]) < found.average / 2
+    falls = np.diff(1 * (np.array(series.y) > found.average)) < 0
+    assert falls.sum() == (9 if style == "line" else 0)
+
+
+def test_numbers_keep_the_units_that_the_user_wrote(cli):
+    assert "3.919214e-05 per year" in cli("run", EXAMPLES / "tank_fire.rel").out
+    assert re.search(r"proof_test +1 year +0.9 years +1.1 years", cli("sensitivity", SHUTDOWN).out)
+    assert "0.5 years" in cli("sweep", SHUTDOWN, "proof_test", "--values", "6 months").out
+    assert (
+        cli("sweep", SHUTDOWN, "proof_test", "--values", "6 months", "--csv").out.splitlines()[1].startswith("4380.0,")
+    )
+
+
+def test_a_band_only_for_a_safety_function(cli, tmp_path):
+    cli("report", MODELS / "overfill.rel", "-o", page := tmp_path / "r.html")
+    assert ("SIL" in page.read_text(), "is read at one instant" in page.read_text()) == (False, True)
+    assert load("overfill").timeline("fill.safe").sil_low_demand is None
+    assert load("overfill").timeline("sif").sil_low_demand == 1
+    for example, has_band in (("shutdown", True), ("cooling", False)):
+        cli("report", EXAMPLES / f"{example}.rel", "-o", page)
+        assert ("Band for low demand" in page.read_text()) == has_band
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("event top = 1e-5", "nothing fails at a rate"),
+        (
+            "event a = 1e-5; event b = exponential(1 FIT); gate top = a or b",
+            "by plain probabilities alone, such as `a`",
+        ),
+        ("event top = exponential(1e-2)", "so often true"),
+    ],
+)
+def test_no_band_for_a_frequency_that_leaves_failures_out(text, reason):
+    found = reliab.loads(text).timeline("top", time="30 years")
+    assert (found.average_frequency < 1e-5, found.sil_high_demand) == (True, None)
+    assert any(reason in note for note in found.notes)
