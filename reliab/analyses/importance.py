@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from reliab.analyses.setting import Setting, Target, title_of, with_given
+from reliab.compiler.findings import findings_in
 from reliab.compiler.graph import Problem
 from reliab.compiler.lowering import Lowering
-from reliab.compiler.values import findings_in
 from reliab.engines.influence import Influence, influence
 from reliab.errors import ReliabError
 from reliab.laws.moments import Moment

@@ -11,8 +11,9 @@ import numpy as np
 from reliab.analyses.results import NumberResult, Result, Run, Verdict
 from reliab.analyses.setting import Setting, Target, title_of
 from reliab.analyses.units import unit_of
+from reliab.compiler.findings import findings_in
 from reliab.compiler.lowering import Lowering
-from reliab.compiler.values import Values, findings_in
+from reliab.compiler.values import Values
 from reliab.engines.inference import Answer
 from reliab.laws.quantities import AMOUNT, ANY, Array
 from reliab.model.arithmetic import single

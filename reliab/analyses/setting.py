@@ -10,7 +10,8 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 
 from reliab.analyses.units import unit_of
-from reliab.compiler.values import Finding, Values
+from reliab.compiler.findings import Finding
+from reliab.compiler.values import Values
 from reliab.engines.inference import Inference
 from reliab.errors import ReliabError, ReliabWarning, did_you_mean, listing
 from reliab.laws.quantities import Array

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reliab.analyses.setting import Setting, title_of
-from reliab.compiler.values import Finding
+from reliab.compiler.findings import Finding
 from reliab.errors import ReliabError
 from reliab.model.blocks.block import Block, Entry, word_of
 from reliab.model.terms import Cases, Formula, Reference

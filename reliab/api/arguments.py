@@ -2,42 +2,37 @@
 
 import math
 import numbers
-import re
 import unicodedata
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any, TypeAlias, TypedDict
 
 import numpy as np
 
-from reliab.analyses.setting import Target
-from reliab.compiler.values import Finding, Values, findings_in
+from reliab.compiler.findings import Finding, findings_in
+from reliab.compiler.values import Values
 from reliab.engines.choice import ENGINES
-from reliab.errors import Diagnostic, ModelError, ReliabError, ReliabWarning, did_you_mean, listing
+from reliab.errors import Diagnostic, ReliabError, ReliabWarning, did_you_mean, listing
 from reliab.laws.quantities import ANY, PROBABILITY, TIME, Array, Kind
 from reliab.model.arithmetic import from_float, single
 from reliab.model.checks.checker import check, check_expression, check_question
 from reliab.model.checks.names import state_hint
 from reliab.model.definitions import TWO_STATES, Definition, Event, House, Parameter, known_state
-from reliab.model.specification import Draft, NumberQuery, Specification
+from reliab.model.specification import Draft, Specification
 from reliab.model.terms import (
     Cases,
     Expression,
     Formula,
     Number,
     Operation,
-    ParameterName,
     Question,
     Reference,
     Truth,
-    used_names,
 )
 
 MOST_CASES = 10**7
-_MEASURE = re.compile(r"\b(P|frequency|mttf|average|peak|long_run)\s*\(", re.IGNORECASE)
 _SWITCH = Kind("a house event", 0, "is true or false", low=0, high=1)
 
 State: TypeAlias = bool | int | str
@@ -87,68 +82,6 @@ def target(specification: Specification, text: str, origin: str = "<target>", an
 
         formula = parse_formula(origin, text)
     warn(check_question(specification, Question(formula) if any_states else Question(Truth(True), formula)))
-    return formula
-
-
-def any_target(specification: Specification, text: str) -> Target:
-    """A name or a formula, as for `target`; or else a parameter, or an expression such as `average(P(top))`."""
-    if (number := _as_number(specification, text) if isinstance(text, str) else None) is None:
-        return target(specification, text)
-    warn(check_expression(specification, number, ANY))
-    return number
-
-
-def _as_number(specification: Specification, text: str) -> Expression | None:
-    """None for what is more likely meant as a formula, though it may be a faulty one."""
-    definitions, name = specification.definitions, unicodedata.normalize("NFC", text)
-    if name in definitions:
-        return ParameterName(name) if isinstance(definitions[name], Parameter) else None
-    from reliab.language.parser import parse_expression, parse_formula
-
-    with suppress(ModelError):
-        formula = parse_formula("<target>", text)
-        if not isinstance(formula, Reference) or not isinstance(definitions.get(formula.name), Parameter):
-            return None
-    if _MEASURE.search(text):
-        return parse_expression("<target>", text)
-    with suppress(ModelError):
-        number = parse_expression("<target>", text)
-        if all(isinstance(definitions.get(use.name), Parameter) for use in used_names(number)):
-            return number
-    return None
-
-
-def measured_target(specification: Specification, text: str | None) -> Target:
-    """What has one value: a number, or a formula with two states. Without `text`, what the file first asks for."""
-    if text is None:
-        for query in specification.queries:
-            if isinstance(query, NumberQuery):
-                return query.expression
-            if specification.states(query.question.target) == TWO_STATES:
-                break
-    elif not isinstance(found := any_target(specification, text), Formula):
-        return found
-    return two_state_target(specification, text)
-
-
-def two_state_target(specification: Specification, text: str | None) -> Formula:
-    """Without `text`: the formula that the file's first query is about, or its only top event."""
-    if text is None:
-        asked = [formula for formula in specification.asked_about() if specification.states(formula) == TWO_STATES]
-        if asked:
-            return asked[0]
-        if len(tops := specification.top_events) != 1:
-            raise ReliabError(
-                f"name a target; the top events are {listing(tops)}" if tops else "the model has no events"
-            )
-        text = tops[0]
-    if isinstance(text, str) and _as_number(specification, text) is not None:
-        raise ReliabError(
-            f"`{text}` is a number, and this needs an event or a formula; `value` and `query` give a number"
-        )
-    formula = target(specification, text)
-    if (states := specification.states(formula)) != TWO_STATES:
-        raise ReliabError(f"`{text}` has the states {listing(states)}; ask for one, as in `{text} is {states[-1]}`")
     return formula
 
 

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from reliab.analyses.cautions import warn_about
 from reliab.analyses.setting import Setting, Target, checked_timeout
-from reliab.api import arguments
+from reliab.api import arguments, targets
 from reliab.api.arguments import Arrays, Given, Options
 from reliab.engines.cache import Cache
 from reliab.engines.inference import Inference
@@ -37,10 +37,10 @@ class Base:
         return type(self), (self._specification,)
 
     def _target(self, text: str | None) -> Formula:
-        return arguments.two_state_target(self._specification, text)
+        return targets.two_state_target(self._specification, text)
 
     def _measured(self, text: str | None) -> Target:
-        return arguments.measured_target(self._specification, text)
+        return targets.measured_target(self._specification, text)
 
     @staticmethod
     def _cautioned(setting: Setting, target: T) -> T:

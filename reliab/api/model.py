@@ -11,6 +11,7 @@ from reliab.api import arguments
 from reliab.api.arguments import Amount, Given, Options
 from reliab.api.loading import load_files, load_text
 from reliab.api.studies import Studies
+from reliab.api.targets import any_target
 from reliab.api.toolbox import Toolbox
 from reliab.errors import ReliabError
 from reliab.files import as_path, write_whole
@@ -101,11 +102,11 @@ class Model(Toolbox, Studies):
     def query(self, target: str, given: Given = None, **options: Unpack[Options]) -> Result:
         """The distribution of `target`, and the engine that found it. For a number, its `value` and its `unit`."""
         with self._setting(options, given, batch=True) as setting:
-            return queries.query(setting, self._cautioned(setting, arguments.any_target(self._specification, target)))
+            return queries.query(setting, self._cautioned(setting, any_target(self._specification, target)))
 
     def _query_each(self, targets: Sequence[str], given: Given, options: Options) -> list[Result]:
         with self._setting(options, given) as setting:
-            asked = [arguments.any_target(self._specification, target) for target in targets]
+            asked = [any_target(self._specification, target) for target in targets]
             self._caution(setting, asked)
             return queries.query_each(setting, asked)
 

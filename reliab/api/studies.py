@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from reliab.analyses.fleets.chain import FleetAnalysis
     from reliab.analyses.fleets.simulation import FleetSimulation
     from reliab.analyses.fleets.sizing import FleetSize
-    from reliab.analyses.investment.plans import BudgetSweep, Plan
+    from reliab.analyses.investment.results import BudgetSweep, Plan
     from reliab.analyses.markov import ChainAnalysis
     from reliab.analyses.routes.choice import Routes
     from reliab.analyses.strikes import Strikes
@@ -59,7 +59,8 @@ class Studies(Base):
         self, target: str | None, budgets: Sequence[Amount], *, method: Method = "exact", **options: Unpack[Options]
     ) -> BudgetSweep:
         """The best plan for each of `budgets`."""
-        from reliab.analyses.investment.plans import BudgetSweep, invest
+        from reliab.analyses.investment.plans import invest
+        from reliab.analyses.investment.results import BudgetSweep
 
         if isinstance(budgets, str) or not hasattr(budgets, "__len__") or not len(budgets):
             raise ReliabError(f"a sweep needs a list of budgets, not {budgets!r}")

@@ -8,8 +8,9 @@ from decimal import Decimal
 import numpy as np
 
 from reliab.compiler.connectivity import Arc, cut_off
+from reliab.compiler.findings import Finding
 from reliab.compiler.graph import CONSTANT, FALSE, TRUE, Node, Op, Problem
-from reliab.compiler.values import Finding, Values
+from reliab.compiler.values import Values
 from reliab.errors import ReliabWarning, ResourceLimitError, model_error
 from reliab.laws.quantities import COUNT, Array
 from reliab.model import structures

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
+from reliab.compiler.findings import Finding, findings_in
 from reliab.errors import Place, model_error
 from reliab.laws.moments import Moment
 from reliab.laws.processes import Process
@@ -45,24 +46,6 @@ from reliab.model.timing import MOVES, Timing
 from reliab.watch import tick
 
 T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class Finding:
-    """`formula` holds; or with `weights`, something was seen that has these likelihoods under its states."""
-
-    formula: Formula
-    weights: tuple[float, ...] | None = None
-
-    def __str__(self) -> str:
-        return spell(self.formula) + ("" if self.weights is None else " (soft evidence)")
-
-
-def findings_in(formula: Formula | None) -> list[Finding]:
-    """The separate findings that `formula` joins with `and`."""
-    if isinstance(formula, Operation) and formula.operator == "and":
-        return [finding for operand in formula.operands for finding in findings_in(operand)]
-    return [] if formula is None else [Finding(formula)]
 
 
 class Oracle(Protocol):

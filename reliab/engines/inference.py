@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reliab.compiler.findings import Finding
 from reliab.compiler.folding import fold
 from reliab.compiler.graph import Problem
 from reliab.compiler.lowering import Lowering
-from reliab.compiler.values import Finding, Values, at_mission
+from reliab.compiler.values import Values, at_mission
 from reliab.engines import closed_form
 from reliab.engines.cache import Cache
 from reliab.engines.circuit import Circuit, Stage

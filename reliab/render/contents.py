@@ -10,7 +10,8 @@ from reliab.analyses.fleets.chain import fleet_analysis
 from reliab.analyses.fleets.simulation import fleet_simulation
 from reliab.analyses.importance import importance
 from reliab.analyses.investment.options import options_for
-from reliab.analyses.investment.plans import BudgetSweep, invest
+from reliab.analyses.investment.plans import invest
+from reliab.analyses.investment.results import BudgetSweep
 from reliab.analyses.markov import markov
 from reliab.analyses.over_time import over_time
 from reliab.analyses.queries import queries_of

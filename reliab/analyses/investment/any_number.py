@@ -6,15 +6,19 @@ An upgrade that helps at one instant can harm at another, and can raise a freque
 import heapq
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from reliab.analyses.investment.options import options_for, with_bought
-from reliab.analyses.setting import Setting
+from reliab.analyses.investment.options import exact, options_for, with_bought
+from reliab.analyses.investment.results import Plan
+from reliab.analyses.investment.search import seconds_for_one_of
+from reliab.analyses.setting import Setting, axis_of, title_of, warn
 from reliab.compiler.values import Values
 from reliab.engines.measures.quadrature import TOLERANCE
+from reliab.errors import ReliabError, ResourceLimitError
 from reliab.model.terms import Arithmetic, Expression, Measure, Negative, Occurrence, ParameterName, Question, Summary
 from reliab.watch import tick
 
@@ -117,3 +121,55 @@ class Trials:
             if (following := ranks[-1] + 1) < len(order):
                 heapq.heappush(heap, (cost + costs[following], (*ranks, following)))
                 heapq.heappush(heap, (cost + costs[following] - costs[ranks[-1]], (*ranks[:-1], following)))
+
+
+def plans_for_a_number(
+    setting: Setting, target: Expression, budgets: Sequence[Decimal | None], goal: float | None, method: str
+) -> list[Plan]:
+    title, unit = title_of(target), setting.unit(target)
+    if method not in ("exact", "greedy"):
+        raise ReliabError(f"`{method}` needs a probability at one time, and `{title}` is not one; use `exact`")
+    trials, plans = Trials(setting, target), []
+    everything = tuple(range(len(trials.options)))
+    for done, budget in enumerate(budgets):
+        limit, seconds = (
+            trials.cost(everything) if budget is None else exact(budget),
+            seconds_for_one_of(len(budgets) - done),
+        )
+        quick, (best, proven) = trials.greedy(limit, goal), trials.best(limit, goal, seconds)
+        if goal is not None and (best is None or (method == "greedy" and not trials.meets(quick, goal))):
+            aim = f"brings `{title}` to {unit.show(goal)}"
+            if not proven:
+                raise ResourceLimitError(f"no plan that {aim} was found in {seconds:.0f} s; allow more time")
+            raise ReliabError(f"no plan {aim}; with every upgrade it is {unit.show(trials.value(everything))}")
+        assert best is not None
+        if not proven:
+            warn(
+                f"the search stopped after {seconds:.0f} s, before it had tried every plan. "
+                "A longer time limit lets it go on"
+            )
+        plan = quick if method == "greedy" else best
+        ends = sorted(abs(trials.value(each) if goal is None else float(trials.cost(each))) for each in (plan, best))
+        gap = 1.0 if not proven else 0.0 if ends[0] == ends[1] else 1 - ends[0] / ends[1]
+        spending = {trials.options[i].name: float(trials.options[i].cost) for i in plan}
+        plans.append(
+            Plan(
+                target=title,
+                method=method,
+                budget=None if budget is None else float(budget),
+                goal=goal,
+                chosen=tuple(spending),
+                spending=spending,
+                cost=float(trials.cost(plan)),
+                probability=trials.value(plan),
+                baseline=trials.value(()),
+                optimal=gap < 1e-9,
+                gap=gap if gap >= 1e-9 else 0.0,
+                greedy_probability=trials.value(quick) if goal is None else None,
+                unit=unit.basic(),
+                _unit=unit,
+                _axis=axis_of(target),
+                _best="highest" if trials.sign < 0 else "lowest",
+            )
+        )
+    return plans

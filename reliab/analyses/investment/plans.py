@@ -2,134 +2,27 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
 
 from reliab.analyses.importance import influences
 from reliab.analyses.investment import search
+from reliab.analyses.investment.any_number import plans_for_a_number
 from reliab.analyses.investment.knapsack import knapsack
 from reliab.analyses.investment.options import Options, cause_of, exact, layer_numbers
-from reliab.analyses.setting import Setting, Target, axis_of, title_of, warn
+from reliab.analyses.investment.results import Plan
+from reliab.analyses.setting import Setting, Target, title_of, warn
 from reliab.errors import ReliabError, ResourceLimitError, did_you_mean, listing
 from reliab.laws.quantities import Array
 from reliab.model.arithmetic import behind
 from reliab.model.definitions import Layer
-from reliab.model.terms import Expression, Formula, Question
-from reliab.presentation.analysis import Analysis, Chart, Series, spans_decades
-from reliab.presentation.listings import Cell, Listing
-from reliab.presentation.units import NO_UNIT, Measured, Unit
-from reliab.watch import seconds_left, tick
+from reliab.model.terms import Formula, Question
+from reliab.watch import tick
 
 METHODS = ("exact", "dp", "greedy", "continuous")
-_USUAL_SECONDS = 50.0
 _ROUNDING = 1 + 1e-12
-
-
-@dataclass(frozen=True, kw_only=True)
-class Plan(Analysis):
-    target: str
-    method: str
-    budget: float | None
-    goal: float | None
-    chosen: tuple[str, ...]
-    spending: dict[str, float]
-    cost: float
-    probability: float
-    """The target's probability, or the value of a parameter or a measure."""
-    baseline: float
-    """The probability with nothing bought."""
-    optimal: bool
-    gap: float
-    """By what share of itself the probability, or for a goal the cost, is at most above the best possible."""
-    greedy_probability: float | None = None
-    units: dict[str, float] | None = None
-    dual_price: float | None = None
-    """In the continuous model, what one more unit of budget takes off the logarithm of the probability."""
-    unit: str = ""
-    """Of the target: `hours`, `per hour`, or empty."""
-    _unit: Unit = field(default=NO_UNIT, repr=False, compare=False)
-    _axis: str = field(default="Probability", repr=False, compare=False)
-    _best: str = field(default="", repr=False, compare=False)  # for a number: `lowest` or `highest`
-
-    def _listings(self) -> list[Listing]:
-        noun = "Value" if self._best else "Probability"
-        aim = f"for a {noun.lower()} of {self._unit.show(self.goal or 0)}"
-        if self.budget is not None:
-            aim = f"{f'at its {self._best} ' if self._best else ''}within a budget of {self.budget:.9g}"
-        figures: list[list[Cell]] = [
-            [f"{noun} before", Measured(self.baseline, self._unit)],
-            [f"{noun} after", Measured(self.probability, self._unit)],
-            ["Cost", self.cost],
-        ]
-        figures += (
-            [["Left", float(Decimal(repr(self.budget)) - Decimal(repr(self.cost)))]] if self.budget is not None else []
-        )
-        figures += [["Dual price", self.dual_price]] if self.dual_price is not None else []
-        side = "better" if self._best else "lower"
-        notes = [f"The best plan is {'' if self.method == 'greedy' else 'at most '}{self.gap:.3%} {side}."]
-        if self.optimal or (self._best and self.gap == 1):
-            notes = ["This plan is optimal." if self.optimal else "A plan that was not tried may be better."]
-        if self.greedy_probability is not None and self.method != "greedy":
-            is_same = math.isclose(self.greedy_probability, self.probability, rel_tol=_ROUNDING - 1)
-            reached = "the same" if is_same else f"only {self._unit.show(self.greedy_probability)}"
-            notes.append(f"The greedy rule reaches {reached}.")
-        rows: list[list[Cell]] = [
-            [name, self.units[name] if self.units else None, cost] for name, cost in self.spending.items()
-        ]
-        return [
-            Listing(f"{self.target} {aim} ({self.method})", (), figures, notes),
-            Listing("", ["Buy", "Units", "Cost"], rows, ["Buy nothing."] * (not rows), main=True),
-        ]
-
-    def _charts(self) -> list[Chart]:
-        bars = Series("bars", list(self.spending)[:40], list(self.spending.values())[:40])
-        return [Chart(f"Spending against {self.target}", "Cost", "", [bars])] * bool(self.spending)
-
-
-@dataclass(frozen=True, kw_only=True)
-class BudgetSweep(Analysis):
-    plans: tuple[Plan, ...]
-
-    def _listings(self) -> list[Listing]:
-        rows: list[list[Cell]] = [
-            [
-                p.budget,
-                p.cost,
-                Measured(p.probability, p._unit),
-                None if p.greedy_probability is None else Measured(p.greedy_probability, p._unit),
-                p.gap or None,
-                " ".join(name.removeprefix(f"{p.target}.") for name in p.chosen),
-            ]
-            for p in self.plans
-        ]
-        return [
-            Listing(
-                f"{self.plans[0].target} ({self.plans[0].method})",
-                ["Budget", "Cost", self.plans[0]._axis, "Greedy", "Gap", "Buy"],
-                rows,
-                digits=6,
-            )
-        ]
-
-    def _charts(self) -> list[Chart]:
-        unit, axis = self.plans[0]._unit, self.plans[0]._axis
-        budgets, found = [plan.budget for plan in self.plans], unit.scaled(plan.probability for plan in self.plans)
-        lines = [Series("line", budgets, found, self.plans[0].method)]
-        if self.plans[0].method in ("exact", "dp"):
-            lines.append(
-                Series("points", budgets, unit.scaled(plan.greedy_probability or 0.0 for plan in self.plans), "greedy")
-            )
-        return [
-            Chart(
-                f"{self.plans[0].target} against the budget",
-                "Budget",
-                unit.axis(axis),
-                lines,
-                log_y=spans_decades(found),
-            )
-        ]
 
 
 def invest(
@@ -144,7 +37,7 @@ def invest(
     if isinstance(meant, Question) and meant.given is None and meant.time is None:
         return [replace(plan, target=title_of(target)) for plan in invest(setting, meant.target, budgets, goal, method)]
     if not isinstance(target, Formula):
-        return _for_a_number(setting, target, budgets, goal, method)
+        return plans_for_a_number(setting, target, budgets, goal, method)
     if method == "continuous":
         return [_continuous(setting, target, budget, goal) for budget in budgets]
     options = Options(setting, target)
@@ -155,66 +48,8 @@ def invest(
     plans = []
     for done, budget in enumerate(budgets):
         tick("trying each budget", done / len(budgets))
-        seconds = _seconds_for_one_of(len(budgets) - done)
+        seconds = search.seconds_for_one_of(len(budgets) - done)
         plans.append(_discrete(options, title_of(target), budget, goal, method, seconds, setting.inference.limit))
-    return plans
-
-
-def _seconds_for_one_of(searches: int) -> float:
-    return _USUAL_SECONDS if math.isinf(seconds_left()) else 0.8 * seconds_left() / searches
-
-
-def _for_a_number(
-    setting: Setting, target: Expression, budgets: Sequence[Decimal | None], goal: float | None, method: str
-) -> list[Plan]:
-    from reliab.analyses.investment.any_number import Trials
-
-    title, unit = title_of(target), setting.unit(target)
-    if method not in ("exact", "greedy"):
-        raise ReliabError(f"`{method}` needs a probability at one time, and `{title}` is not one; use `exact`")
-    trials, plans = Trials(setting, target), []
-    everything = tuple(range(len(trials.options)))
-    for done, budget in enumerate(budgets):
-        limit, seconds = (
-            trials.cost(everything) if budget is None else exact(budget),
-            _seconds_for_one_of(len(budgets) - done),
-        )
-        quick, (best, proven) = trials.greedy(limit, goal), trials.best(limit, goal, seconds)
-        if goal is not None and (best is None or (method == "greedy" and not trials.meets(quick, goal))):
-            aim = f"brings `{title}` to {unit.show(goal)}"
-            if not proven:
-                raise ResourceLimitError(f"no plan that {aim} was found in {seconds:.0f} s; allow more time")
-            raise ReliabError(f"no plan {aim}; with every upgrade it is {unit.show(trials.value(everything))}")
-        assert best is not None
-        if not proven:
-            warn(
-                f"the search stopped after {seconds:.0f} s, before it had tried every plan. "
-                "A longer time limit lets it go on"
-            )
-        plan = quick if method == "greedy" else best
-        ends = sorted(abs(trials.value(each) if goal is None else float(trials.cost(each))) for each in (plan, best))
-        gap = 1.0 if not proven else 0.0 if ends[0] == ends[1] else 1 - ends[0] / ends[1]
-        spending = {trials.options[i].name: float(trials.options[i].cost) for i in plan}
-        plans.append(
-            Plan(
-                target=title,
-                method=method,
-                budget=None if budget is None else float(budget),
-                goal=goal,
-                chosen=tuple(spending),
-                spending=spending,
-                cost=float(trials.cost(plan)),
-                probability=trials.value(plan),
-                baseline=trials.value(()),
-                optimal=gap < 1e-9,
-                gap=gap if gap >= 1e-9 else 0.0,
-                greedy_probability=trials.value(quick) if goal is None else None,
-                unit=unit.basic(),
-                _unit=unit,
-                _axis=axis_of(target),
-                _best="highest" if trials.sign < 0 else "lowest",
-            )
-        )
     return plans
 
 

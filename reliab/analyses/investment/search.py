@@ -17,8 +17,9 @@ import numpy as np
 
 from reliab.analyses.investment.options import Options
 from reliab.laws.quantities import Array
-from reliab.watch import tick
+from reliab.watch import seconds_left, tick
 
+_USUAL_SECONDS = 50.0
 _BATCH = 192
 _TIE = 1e-12
 _MOST_WAITING = 2_000_000
@@ -28,6 +29,10 @@ class Found(NamedTuple):
     plan: Array
     bound: float  # no plan has a lower probability; or, with a goal, a lower cost in whole units
     proven: bool
+
+
+def seconds_for_one_of(searches: int) -> float:
+    return _USUAL_SECONDS if math.isinf(seconds_left()) else 0.8 * seconds_left() / searches
 
 
 def greedy(options: Options, costs: list[int], budget: int, goal: float = -1, afresh: bool = False) -> Array:

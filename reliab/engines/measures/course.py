@@ -1,7 +1,6 @@
 """The course of some terms over time: where they jump, how fast they settle, and with what period they repeat."""
 
 import math
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +9,9 @@ from reliab.compiler.lowering import threshold
 from reliab.compiler.values import Values
 from reliab.engines.chains.processes import chain_process
 from reliab.engines.measures.leaves import Processes
+from reliab.engines.measures.periods import MOST_JUMPS, common_period, written_periods
 from reliab.engines.measures.quadrature import Panels, joined
-from reliab.engines.measures.written import written_edges, written_periods
+from reliab.engines.measures.written import written_edges
 from reliab.errors import ResourceLimitError
 from reliab.laws.moments import SAME_INSTANT, Clock
 from reliab.laws.quantities import Array
@@ -21,7 +21,6 @@ from reliab.model.inspection import follows_time
 from reliab.model.terms import Call, Expression, Operation, walk
 from reliab.model.timing import FREQUENCY, WRITTEN
 
-MOST_JUMPS = 100_000  # of one process
 _CELLS_AT_ONCE = 2**23  # points times the variables that change
 _MOST_POINTS_AT_ONCE = 2**15
 _IRRATIONAL = 0.3819660112501051  # of a period, where a window can start without meeting a jump
@@ -92,7 +91,7 @@ class Course:
             firsts, periods = (np.array([np.broadcast_to(clock[i], cases) for clock in clocks]) for i in (0, 1))
             start = np.maximum(firsts.max(axis=0), 0) + _IRRATIONAL * periods.min(axis=0)
             distinct, positions = np.unique(periods, axis=1, return_inverse=True)
-            length = np.array([_common_period(each) for each in distinct.T.tolist()])[positions.ravel()]
+            length = np.array([common_period(each) for each in distinct.T.tolist()])[positions.ravel()]
         return Window(start, start + length, settled=True)
 
     def cut(self, window: Window) -> Cut:
@@ -184,17 +183,3 @@ def _instants(times: Array, start: float, end: float) -> Array:
     times = np.sort(np.where(np.abs(times - end) <= SAME_INSTANT * end, end, times))
     times = times[(times >= start) & (times <= end)]
     return np.append(times[:1], times[1:][np.diff(times) > SAME_INSTANT * times[1:]])
-
-
-def _common_period(periods: list[float]) -> float:
-    shortest, multiple = min(periods), 1
-    for period in set(periods):
-        ratio = Fraction(period / shortest).limit_denominator(MOST_JUMPS)
-        multiple = math.lcm(multiple, ratio.numerator)
-        if abs(ratio - period / shortest) > SAME_INSTANT * ratio or multiple > MOST_JUMPS:
-            listed = ", ".join(f"{each:.9g} h" for each in sorted(set(periods))[:6])
-            raise ResourceLimitError(
-                f"the long run needs a time after which all tests and steps repeat, and intervals of {listed} "
-                f"have none within {MOST_JUMPS:,} cycles; ask for an `average` over a long time"
-            )
-    return multiple * shortest

@@ -6,10 +6,11 @@ from typing import NoReturn
 
 import numpy as np
 
+from reliab.compiler.findings import Finding
 from reliab.compiler.graph import Op
 from reliab.compiler.lowering import Lowering, sides
 from reliab.compiler.polarity import FALLS, RISES, polarities
-from reliab.compiler.values import Finding, Values
+from reliab.compiler.values import Values
 from reliab.engines.chains.processes import ChainProcess, chain_process
 from reliab.engines.measures.leaves import NoProcess, Processes
 from reliab.errors import Diagnostic, UnstatedError, listing

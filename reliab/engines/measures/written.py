@@ -19,7 +19,6 @@ from reliab.laws.quantities import ANY, Array
 from reliab.model.arithmetic import own_time, single, single_float
 from reliab.model.blocks.block import number
 from reliab.model.definitions import Chain
-from reliab.model.inspection import follows_time
 from reliab.model.spelling import spell
 from reliab.model.terms import (
     Arithmetic,
@@ -91,7 +90,7 @@ def written_edges(values: Values, expressions: Sequence[Expression], start: floa
         halved = (cells.broken & ~located) | coarse
         low, high = np.concatenate([low[halved], middle[halved]]), np.concatenate([middle[halved], high[halved]])
         if len(low) > _MOST_CELLS:
-            raise _refusal(cells.busiest(), "jumps or turns too often to be followed", "ask about a shorter time")
+            raise refusal(cells.busiest(), "jumps or turns too often to be followed", "ask about a shorter time")
     lows, highs = np.sort(np.hstack(breaks), axis=1)
     apart = lows[1:] - highs[:-1] > 10 * SAME_INSTANT * lows[1:]
     lows, highs = np.append(lows[:1], lows[1:][apart]), np.append(highs[:-1][apart], highs[-1:])
@@ -99,7 +98,7 @@ def written_edges(values: Values, expressions: Sequence[Expression], start: floa
     return Edges(jumps, np.concatenate(grading), float((highs - lows).sum()) / 2)
 
 
-def _refusal(term: Expression, fault: str, hint: str) -> UnstatedError:
+def refusal(term: Expression, fault: str, hint: str) -> UnstatedError:
     return UnstatedError(Diagnostic(f"`{spell(term)}` {fault}", term.place, hint))
 
 
@@ -162,7 +161,7 @@ class _Cells:
             case Question():
                 self._question(term)
             case Summary():
-                raise _refusal(term, "is over a time that changes itself", "give it a fixed `over`")
+                raise refusal(term, "is over a time that changes itself", "give it a fixed `over`")
         return None
 
     def _operate(self, operator: str, a: _Range | None, b: _Range | None, term: Expression) -> _Range | None:
@@ -193,7 +192,7 @@ class _Cells:
         switching = ranges[:1] if name == "if" else ranges if name in ("less", "equal", "mod", "floor", "ceil") else []
         if any(each is None for each in switching):
             hint = "write its condition with `mission_time()` and numbers alone"
-            raise _refusal(call, "jumps at times that cannot be found", hint)
+            raise refusal(call, "jumps at times that cannot be found", hint)
         if name == "if":
             return self._choice(call, known[0], ranges[1], ranges[2])
         if len(known) < len(ranges):
@@ -263,11 +262,11 @@ class _Cells:
             return
         clocks = self._values.process(call).clocks()
         if others and any(clock.repeats() for clock in clocks):
-            raise _refusal(others[0], f"changes with time, so `{call.function}` cannot be followed", "make it constant")
+            raise refusal(others[0], f"changes with time, so `{call.function}` cannot be followed", "make it constant")
         if time is None or not self._values.timing.moves(time):
             return
         if (hours := self.enclose(time)) is None:
-            raise _refusal(call, "is given a `time` that cannot be followed", "write it with `mission_time()` alone")
+            raise refusal(call, "is given a `time` that cannot be followed", "write it with `mission_time()` alone")
         slack = 2 * SAME_INSTANT * hours.high
         for clock in clocks:
             first, period = single_float(clock.first + clock.delay), min(single_float(clock.period), 1e300)
@@ -287,7 +286,7 @@ class _Cells:
         clocks = [clock for _, call in inside.laws() for clock in self._values.process(call).clocks()]
         stepped = [each for each in inside.definitions if isinstance(each, Chain) and each.is_stepped()]
         if stepped or any(clock.repeats() for clock in clocks) or any(timing.traits(f) & WRITTEN for f in formulas):
-            raise _refusal(question, "jumps, and is asked about a time that changes itself", "remove the `at`")
+            raise refusal(question, "jumps, and is asked about a time that changes itself", "remove the `at`")
         self._graded(self.enclose(question.time), question)
 
 
@@ -317,38 +316,3 @@ def _smooth(name: str, x: _Range) -> _Range:
     crest, ends = (np.pi / 2, np.sin(x)) if name == "sin" else (0.0, np.cos(x))
     low = np.where(reaches(crest + np.pi, 2 * np.pi), -1.0, ends.min(axis=0))
     return _Range(low, np.where(reaches(crest, 2 * np.pi), 1.0, ends.max(axis=0)))
-
-
-def written_periods(values: Values, term: Expression) -> list[tuple[float, float]]:
-    """For the long run: the period and the lead of each `mod(mission_time() + lead, period)` in `term`."""
-    if not values.timing.traits(term) & WRITTEN:
-        return []
-    if isinstance(term, ParameterName):
-        return written_periods(values, values.written(term.name))
-    if isinstance(term, Call) and term.function == "mod" and not values.timing.moves(term.arguments[1]):
-        lead = _lead(values, term.arguments[0])
-        if lead is not None:
-            return [(abs(float(single(values.measure(term.arguments[1], ANY)))), lead)]
-    if (isinstance(term, Call) and follows_time(term) and term.function == "mission_time") or (
-        isinstance(term, Question) and term.time is not None
-    ):
-        hint = "only `mod(mission_time() + a, period)` is known to repeat; ask for an `average` over a long time"
-        raise _refusal(term, "has no long run", hint)
-    inside = [] if isinstance(term, Question) else values.timing.inside(term)
-    return [period for part in inside for period in written_periods(values, part)]  # type: ignore[arg-type]
-
-
-def _lead(values: Values, term: Expression) -> float | None:
-    """The a of `mission_time() + a`."""
-    if isinstance(term, ParameterName):
-        return _lead(values, values.written(term.name))
-    if isinstance(term, Call) and term.function == "mission_time" and follows_time(term):
-        return 0.0
-    if not isinstance(term, Arithmetic) or term.operators[0] not in "+-":
-        return None
-    signed = list(zip(("+", *term.operators), term.operands, strict=True))
-    moving = [(sign, operand) for sign, operand in signed if values.timing.moves(operand)]
-    if len(moving) > 1 or moving[0][0] != "+" or (inner := _lead(values, moving[0][1])) is None:
-        return None
-    fixed = [(sign, float(single(values.measure(x, ANY)))) for sign, x in signed if x is not moving[0][1]]
-    return inner + sum(value if sign == "+" else -value for sign, value in fixed)
