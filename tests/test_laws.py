@@ -73,7 +73,8 @@ def test_pfd_and_sil_of_tested_channels():
     assert (one.average, one.sil_low_demand) == (close(1 + math.expm1(-x) / x, 1e-9), 2)
     assert (two.average, two.sil_low_demand) == (close(x * x / 3 - x**3 / 4 + 7 * x**4 / 60, 1e-6), 4)
     assert (one.average_frequency, one.sil_high_demand) == (close(-math.expm1(-x) / 8760, 1e-9), 2)
-    assert (one.mean_time_to_failure, two.mean_time_to_failure) == (close(1e6), None)
+    lasted = 8760 * (-2 * math.expm1(-x) + math.expm1(-2 * x) / 2) / x  # of one interval, until both have failed
+    assert (one.mean_time_to_failure, two.mean_time_to_failure) == close((1e6, lasted / math.expm1(-x) ** 2))
 
 
 def test_the_frequency_of_a_repairable_pair():

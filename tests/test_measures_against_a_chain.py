@@ -1,6 +1,5 @@
 """Every measure over time against one Markov chain of the whole system. RELIAB_SEEDS asks for a longer run."""
 
-import math
 import os
 
 import pytest
@@ -55,18 +54,14 @@ def test_mean_times_at_constant_rates(negation):
         )
 
 
-def test_a_mean_time_with_tests_is_right_or_refused():
-    outcomes = []
-    for seed in range(3000, 3000 + 40 * SEEDS):
-        system = RandomSystem(seed, ["tested", "group", "repairable", "exponential"], negation=False)
-        try:
-            found = reliab.loads(system.text).value("mttf(top)")
-        except reliab.ModelError as error:
-            outcomes.append("has tests" in str(error) and "refused")
-        else:
-            assert found == near(Chain(system, stopping=True).mean_time()), system.text
-            outcomes.append(math.isfinite(found) and "tested" in system.text and "right")
-    assert {"right", "refused"} <= set(outcomes)
+@pytest.mark.parametrize("negation", [False, True])
+def test_mean_times_with_tests_and_steps(negation):
+    for seed in range(3000, 3000 + 25 * SEEDS):
+        system = RandomSystem(
+            seed, ["tested", "tested", "tested", "group", "stepped", *CONSTANT_RATES[:3]], LOGIC, negation
+        )
+        found = reliab.loads(system.text).value("mttf(top)")
+        assert found == near(Chain(system, stopping=True).mean_time()), system.text
 
 
 def test_peaks():

@@ -196,6 +196,8 @@ class _Measures:
             return _Rates(0.0, 0.0, first)
         at_the_end = self.optional("The frequency at the end is", lambda: self._rate_at_the_end(system))
         often = self.optional("MTBF and the mean down time are", lambda: self._long_run(frequency))
+        if often == 0:
+            self.notes.append("There is no MTBF: some failures are never repaired, so in the long run none comes anew.")
         if not often:
             return _Rates(at_the_end, average(), first)
         return _Rates(at_the_end, average(), first, 1 / often, self._long_run(self.probability) / often)

@@ -26,12 +26,24 @@ class Sudden(NamedTuple):
     restoring: bool = False
 
 
+class Step(NamedTuple):
+    """Phases change by `matrix` at each instant `first + k * period + delay`."""
+
+    first: float
+    period: float
+    matrix: Any
+    delay: float = 0.0
+    begins_test: bool | None = None  # True where `rates_in_test` take over, and False where they end
+
+
 class Phases(NamedTuple):
-    """A process as a Markov chain with constant rates."""
+    """A process as a Markov chain, with constant rates between its steps. Matrices are dense or sparse."""
 
     start: Array
-    rates: Any  # from each phase to each, dense or sparse
+    rates: Any  # from each phase to each
     states: Array  # the state that each phase shows
+    steps: tuple[Step, ...] = ()
+    rates_in_test: Any = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +76,7 @@ class Process:
         return self if self.lasting(1) else None
 
     def phases(self) -> Phases | None:
-        """For single numbers. None if its rates change with time, or if it jumps."""
+        """For single numbers. None if its rates change with age."""
         return None
 
     def at_share(self, share: Numbers) -> "Process | None":
@@ -192,6 +204,20 @@ class Either(Process):
     def first_failure(self) -> Process | None:
         a, b = self.a.first_failure(), self.b.first_failure()
         return Either(a, b) if a and b else None
+
+    def phases(self) -> Phases | None:
+        """Only `a` may have rates of its own during tests."""
+        if (a := self.a.phases()) is None or (b := self.b.phases()) is None:
+            return None
+        same_a, same_b = np.eye(len(a.start)), np.eye(len(b.start))
+
+        def together(rates: Array | None) -> Array | None:
+            return None if rates is None else np.kron(rates, same_b) + np.kron(same_a, b.rates)
+
+        steps = [step._replace(matrix=np.kron(step.matrix, same_b)) for step in a.steps]
+        steps += [step._replace(matrix=np.kron(same_a, step.matrix)) for step in b.steps]
+        states = np.bitwise_or.outer(a.states, b.states).ravel()
+        return Phases(np.kron(a.start, b.start), together(a.rates), states, tuple(steps), together(a.rates_in_test))
 
     def at_share(self, share: Numbers) -> Process | None:
         a, b = self.a.at_share(share), self.b.at_share(share)

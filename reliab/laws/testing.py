@@ -20,7 +20,7 @@ from reliab.laws.failure import (
     share_of_risk,
 )
 from reliab.laws.moments import SAME_INSTANT, Clock, Moment
-from reliab.laws.processes import Either, Flows, Process, Sudden, joint
+from reliab.laws.processes import Either, Flows, Phases, Process, Step, Sudden, joint
 from reliab.laws.quantities import Array, Chance, Numbers, require
 
 _SQUARINGS_TO_SETTLE = 1100  # 2^1100 cycles outlast the slowest rate that a float can hold
@@ -165,6 +165,26 @@ class Tested(Process):
         if self.sudden().failing or np.any((self.duration > 0) & (self.rate_in_test != self.rate)):
             return None
         return Exponential(self.rate)
+
+    def phases(self) -> Phases:
+        """Its states; and if tests keep it out of service, the same again for that."""
+        size = 2 if self.repair_rate is None else 3
+        repairs = [(self.repair_rate or 0.0) * side for side in (self.bad_restart.false, self.bad_restart.true, 0)]
+        rates = [np.array([[0, r, 0], [0, 0, 0], repairs])[:size, :size] for r in (self.rate, self.rate_in_test)]
+        begin, end = (
+            np.array([change(each) for each in _EACH_STATE])[:size, :size] for change in (self._begun, self._ended)
+        )
+        start, states = np.eye(size)[0], np.minimum(np.arange(size), 1)
+        first, interval = float(self.first), float(self.interval)
+        if not self.duration:
+            return Phases(start, rates[0], states, (Step(first, interval, begin @ end),))
+        if self.available_in_test.false:
+            toss = [self.available_in_test.true, self.available_in_test.false]
+            begin, end = np.kron(np.array([toss, toss]), begin), np.kron([[1, 0], [1, 0]], end)
+            rates = [np.kron(np.eye(2), each) for each in rates]
+            start, states = np.append(start, np.zeros(size)), np.append(states, np.ones(size, int))
+        steps = Step(first, interval, begin, 0.0, True), Step(first, interval, end, float(self.duration), False)
+        return Phases(start, rates[0], states, steps, rates[1])
 
     def at_share(self, share: Numbers) -> Process:
         return replace(

@@ -80,6 +80,10 @@ class MarkovChain:
         found: Array = (states / states.sum(axis=0))[:, positions]
         return found
 
+    def across(self, span: float) -> tuple[Array, Array]:
+        """For each state at the start (a column), the distribution after `span`, and the time spent in each state."""
+        return self._by_squares(np.eye(self.size), span)
+
     def _seconds_by_steps(self, jumps: float, times: int) -> float:
         return float((jumps + 30 * times) * (2e-5 + 4e-9 * (self._jump.nnz + self.size)))
 

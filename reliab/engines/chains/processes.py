@@ -13,7 +13,7 @@ from reliab.compiler.values import Values
 from reliab.engines.contract import normalised
 from reliab.errors import Diagnostic, ResourceLimitError, UnstatedError
 from reliab.laws.moments import SAME_INSTANT, Clock, Moment
-from reliab.laws.processes import Phases
+from reliab.laws.processes import Phases, Step
 from reliab.laws.quantities import Array, Numbers
 from reliab.model.arithmetic import BadValue
 from reliab.model.blocks.block import Fleet
@@ -88,8 +88,11 @@ class MarkovProcess:
         before = self.state(instants._replace(base=np.maximum(instants.base - self.step / 2, 0)))
         return np.where(_is_step(instants, self.step), self._moves(before, classes), staying)
 
-    def phases(self) -> Phases | None:
-        return Phases(self._chain.start, self._chain.moves, np.arange(self.size)) if self.step is None else None
+    def phases(self) -> Phases:
+        start, moves, states = self._chain.start, self._chain.moves, np.arange(self.size)
+        if self.step is None:
+            return Phases(start, moves, states)
+        return Phases(start, 0 * moves, states, (Step(self.step, self.step, moves),))
 
     def _moves(self, state: Array, classes: Array) -> Array:
         return np.asarray(np.einsum("sa,sb,sn->abn", classes, self._chain.moves @ classes, state, optimize=True))

@@ -9,7 +9,7 @@ from reliab.compiler.lowering import threshold
 from reliab.compiler.values import Values
 from reliab.engines.chains.processes import chain_process
 from reliab.engines.measures.leaves import Processes
-from reliab.engines.measures.periods import MOST_JUMPS, common_period, written_periods
+from reliab.engines.measures.periods import MOST_JUMPS, common_period, quiet_instant, written_periods
 from reliab.engines.measures.quadrature import Panels, joined
 from reliab.engines.measures.written import written_edges
 from reliab.errors import ResourceLimitError
@@ -23,7 +23,6 @@ from reliab.model.timing import FREQUENCY, WRITTEN
 
 _CELLS_AT_ONCE = 2**23  # points times the variables that change
 _MOST_POINTS_AT_ONCE = 2**15
-_IRRATIONAL = 0.3819660112501051  # of a period, where a window can start without meeting a jump
 
 
 class Window(NamedTuple):
@@ -89,7 +88,7 @@ class Course:
         start, length = np.zeros(cases), np.zeros(cases)
         if clocks:
             firsts, periods = (np.array([np.broadcast_to(clock[i], cases) for clock in clocks]) for i in (0, 1))
-            start = np.maximum(firsts.max(axis=0), 0) + _IRRATIONAL * periods.min(axis=0)
+            start = quiet_instant(firsts, periods)
             distinct, positions = np.unique(periods, axis=1, return_inverse=True)
             length = np.array([common_period(each) for each in distinct.T.tolist()])[positions.ravel()]
         return Window(start, start + length, settled=True)

@@ -1,14 +1,13 @@
 """The mean time until a formula is first true: the integral of the probability that it never has been.
 
 While no part is restored and no failure helps, that is the probability that it is false now. Repair does not matter
-either for a part whose failure makes the formula true by itself. Other parts with repair are solved together as one
-Markov chain that stops when the formula is true. Branches of an OR that share nothing survive independently.
+either for a part whose failure makes the formula true by itself. Other parts with repair are solved together, in
+`first_passage.py`. Branches of an OR that share nothing survive independently.
 """
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import reduce
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -18,12 +17,12 @@ from reliab.compiler.graph import TRUE, Node, Op, Problem, reachable
 from reliab.compiler.polarity import FALLS, RISES
 from reliab.compiler.values import Values
 from reliab.engines.inference import Inference
-from reliab.engines.measures.changes import Rebuilt, solved
+from reliab.engines.measures.changes import solved
 from reliab.engines.measures.quadrature import Integrand, Panels
 from reliab.engines.measures.system import Leaf, System, sides_of
 from reliab.errors import ResourceLimitError, listing
 from reliab.laws.moments import Moment
-from reliab.laws.processes import Opposite, Phases, Process, Share
+from reliab.laws.processes import Opposite, Process, Share
 from reliab.laws.quantities import Array
 from reliab.model.arithmetic import OneAtATime, Value, from_float
 from reliab.model.batch import plain
@@ -32,8 +31,6 @@ from reliab.model.terms import Occurrence
 if TYPE_CHECKING:
     from reliab.engines.chains.general import MarkovChain
 
-_MOST_STATES = 2**16  # of all parts together, the failed ones included
-_MOST_WORKING_STATES = 1100
 _SCAN = 16.0 ** np.arange(-12, 250)  # hours
 _NEGLIGIBLE = 1e-13
 _CELLS_AT_ONCE = 2**24
@@ -52,20 +49,26 @@ def mean_time(inference: Inference, values: Values, term: Occurrence) -> Value:
     branches = _branches(problem)
     leaves = _first_failures(system, problem, branches)
     lasting = {slot for slot, leaf in leaves.items() if _is_lasting(leaf)}
-    chains, plain_branches = [], branches
+    chains: list[MarkovChain] = []
+    plain_branches = branches
     if len(lasting) < len(leaves):
+        from reliab.engines.measures.first_passage import Passage
+
         if findings:
             system.refuse("evidence cannot be given where parts are repaired", "use `do`, or set the event")
         if cases > 1:
             raise OneAtATime(cases)
-        plain_branches = []
+        passages, plain_branches = [], []
         for group, slots in _independent(problem, branches):
             if lasting.issuperset(slots & leaves.keys()):
                 plain_branches += group
             else:
-                chains.append(_until_true(inference, system, _any_of(problem, group), leaves))
-    if len(chains) == 1 and not plain_branches:
-        return from_float(chains[0].long_run().visits[:-1].sum())
+                passages.append(Passage(inference, system, _any_of(problem, group), leaves))
+        if len(passages) == 1 and not plain_branches:
+            return from_float(passages[0].mean_time())
+        if any(passage.has_jumps() for passage in passages):  # its survival has too many teeth to be integrated
+            return from_float(Passage(inference, system, problem, leaves).mean_time())
+        chains = [passage.chain() for passage in passages]
 
     rest = _any_of(problem, plain_branches)
 
@@ -144,57 +147,6 @@ def _independent(problem: Problem, branches: Sequence[int]) -> list[tuple[list[i
         groups[branch] = members, slots
         group_of |= dict.fromkeys(slots, branch)
     return list(groups.values())
-
-
-def _until_true(inference: Inference, system: System, problem: Problem, leaves: dict[int, Leaf]) -> "MarkovChain":
-    """The chain of all parts under the target together. Its last state stands for all in which the target is true."""
-    from scipy import sparse
-
-    from reliab.engines.chains.general import MarkovChain
-
-    new, literals = Rebuilt(system.slots), dict[int, int]()
-    for number in reachable(problem.graph, [0, problem.targets[0] >> 1]):
-        node = problem.graph[number]
-        node, draw = new.with_draw(node) if node.op == Op.TABLE and node.inputs else (node, ())
-        literals[number] = new.add(node._replace(inputs=(*(literals[i >> 1] ^ i & 1 for i in node.inputs), *draw)))
-    inputs = [node for node in new.graph if node.op == Op.TABLE and not node.inputs]
-    parts = [_phases(system, leaves.get(node.argument), new.slots[node.argument]) for node in inputs]
-    sizes = [len(part.start) for part in parts]
-    if math.prod(sizes) > _MOST_STATES:
-        raise _too_many_states(len(parts))
-    for node, part, phases in zip(inputs, parts, np.indices(sizes).reshape(len(sizes), -1), strict=True):
-        new.slots[node.argument] = 1.0 * (part.states[phases] == np.arange(node.size)[:, np.newaxis])
-    target = literals[problem.targets[0] >> 1] ^ problem.targets[0] & 1
-    is_true = np.broadcast_to(
-        solved(inference, Problem(new.graph, (target,), ()), new.slots)[1] > 0.5, math.prod(sizes)
-    )
-    if len(parts) > 1 and (~is_true).sum() > _MOST_WORKING_STATES:
-        raise _too_many_states(len(parts))
-    start = reduce(np.kron, [part.start for part in parts])
-    rates = sparse.csr_array(reduce(lambda a, b: sparse.kronsum(b, a), [sparse.csr_array(p.rates) for p in parts]))
-    leaving = rates[~is_true]
-    moves = sparse.hstack([leaving[:, ~is_true], sparse.csr_array((leaving @ (1.0 * is_true))[:, np.newaxis])])
-    moves = sparse.vstack([moves, sparse.csr_array((1, moves.shape[1]))])
-    return MarkovChain(moves, np.append(start[~is_true], start[is_true].sum()))
-
-
-def _too_many_states(parts: int) -> ResourceLimitError:
-    return ResourceLimitError(
-        f"with repair, a mean time to failure needs one chain of all parts that act together, and these {parts:,} have "
-        "too many states; `1 / long_run(frequency(...))` is the mean time between failures"
-    )
-
-
-def _phases(system: System, leaf: Leaf | None, slot: Array) -> Phases:
-    if leaf is None:
-        return Phases(slot[:, 0], np.zeros((len(slot), len(slot))), np.arange(len(slot)))
-    if (found := leaf.process.phases()) is None:
-        fault = f"`{leaf.name}` has tests, steps or ageing, in a part of the model that can recover"
-        hint = "this needs constant rates there; `1 / average(frequency(...))` is the mean time between failures"
-        if leaf.is_stepped():
-            hint = "`reliab markov --until` and `reliab fleet` give the mean number of steps"
-        system.refuse(fault, hint)
-    return found
 
 
 def _integral(survival: Integrand) -> Array:

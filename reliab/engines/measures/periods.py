@@ -3,11 +3,13 @@
 import math
 from fractions import Fraction
 
+import numpy as np
+
 from reliab.compiler.values import Values
 from reliab.engines.measures.written import refusal
 from reliab.errors import ResourceLimitError
 from reliab.laws.moments import SAME_INSTANT
-from reliab.laws.quantities import ANY
+from reliab.laws.quantities import ANY, Array
 from reliab.model.arithmetic import single
 from reliab.model.inspection import follows_time
 from reliab.model.terms import (
@@ -57,6 +59,11 @@ def _lead(values: Values, term: Expression) -> float | None:
     return inner + sum(value if sign == "+" else -value for sign, value in fixed)
 
 
+def quiet_instant(firsts: Array, periods: Array) -> Array:
+    """A time after all clocks have started at which none ticks, since it is an irrational share of a period later."""
+    return np.asarray(np.maximum(firsts.max(axis=0), 0) + (3 - math.sqrt(5)) / 2 * periods.min(axis=0))
+
+
 def common_period(periods: list[float]) -> float:
     shortest, multiple = min(periods), 1
     for period in set(periods):
@@ -65,7 +72,7 @@ def common_period(periods: list[float]) -> float:
         if abs(ratio - period / shortest) > SAME_INSTANT * ratio or multiple > MOST_JUMPS:
             listed = ", ".join(f"{each:.9g} h" for each in sorted(set(periods))[:6])
             raise ResourceLimitError(
-                f"the long run needs a time after which all tests and steps repeat, and intervals of {listed} "
-                f"have none within {MOST_JUMPS:,} cycles; ask for an `average` over a long time"
+                f"this needs a time after which all tests and steps repeat, and intervals of {listed} "
+                f"have none within {MOST_JUMPS:,} cycles; an `average` over a long time needs none"
             )
     return multiple * shortest
