@@ -9,7 +9,7 @@ from brute import RandomModel
 from conftest import EXAMPLES, close
 
 import reliab
-from reliab.analyses.investment import plans
+from reliab.analyses.investment import search
 
 pytestmark = pytest.mark.filterwarnings("ignore:(?s).*(is listed twice|is never chosen):reliab.ReliabWarning")
 
@@ -140,7 +140,7 @@ def test_costs_are_never_rounded(cost, budget, bought):
 def test_a_search_that_is_cut_short_gives_its_gap(monkeypatch):
     model = reliab.load(EXAMPLES / "reactor_upgrades.rel")
     best = model.invest("runaway", 70).probability
-    monkeypatch.setattr(plans, "_USUAL_SECONDS", -1)
+    monkeypatch.setattr(search, "_USUAL_SECONDS", -1)
     with pytest.warns(reliab.ReliabWarning, match="the search stopped"):
         plan = model.invest("runaway", 70)
     assert not plan.optimal

@@ -253,6 +253,12 @@ T = "mission_time()"
         (f"max(0, ceil({T} / 9999) - 1)", 1),
         (f"exponential(1e-3, time = mod({T}, 2000))", 5 * (2000 + 1000 * math.expm1(-2))),
         (f"tested(1e-3, 2000, time = {T} + 2000)", 5 * (2000 + 1000 * math.expm1(-2))),
+        ("less(0.5, exponential(1e-3))", 10_000 - 1000 * math.log(2)),
+        ("if(equal(less(0.2499, exponential(1e-3) * (1 - exponential(1e-3))), 0), 0, 1)", 1000 * math.log(0.51 / 0.49)),
+        (
+            "max(0, exponential(1e-3) * (1 - exponential(1e-3)) - 0.2499)",
+            1000 * (0.01 - 0.2499 * math.log(0.51 / 0.49)),
+        ),
         ("min(0.5, exponential(1e-3))", 1000 * math.log(2) - 500 + (10_000 - 1000 * math.log(2)) / 2),
     ],
 )
@@ -275,7 +281,12 @@ def test_a_tolerance_that_cannot_be_met_is_not_claimed():
     [
         ("event a = 1 - exp(-mission_time() / 99)", "frequency(a)", "`a` does not fail at a known rate"),
         ("event b = exponential(1); event a = P(b at 3)", "mttf(a)", "`a` does not fail at a known rate"),
-        ("event a = less(0.5, exponential(1))", "average(P(a))", "jumps at times that cannot be found"),
+        ("event a = floor(2 * exponential(1)) / 2", "average(P(a))", "jumps at times that cannot be found"),
+        (
+            "event b = exponential(1); gate a = atleast(1 + less(mission_time(), 3), b, not b)",
+            "mttf(a)",
+            "has a count that changes",
+        ),
         ("event a = mission_time() / 100", "long_run(P(a))", "has no long run"),
         ("event a = tested(0.1, mission_time() / 4 + 1)", "average(P(a))", "`tested` cannot be followed"),
         ("event a = tested(0.1, 3)", "average(P(a at mission_time() / 2))", "a time that changes itself"),
@@ -323,6 +334,7 @@ def test_refusals_name_their_cause(text, asked, message):
         ("common_cause g [a, b] { total = 0.1, beta = 0.1, by_rate = true }", "needs a law with a rate"),
         ("common_cause g [a, b] { total = erlang(1, 2), beta = 0.1, by_rate = true }", "needs a law with a rate"),
         ("event a = exponential(1); event b = frequency(a)", "is a rate, where a probability belongs"),
+        ("event a = exponential(1); event_tree t { frequency = frequency(a); sequence s: a }", "both depend on `a`"),
         ("event a = 0.1; event_tree t { frequency = frequency(s); sequence s: a }", "depends on itself"),
     ],
 )

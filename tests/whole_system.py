@@ -357,8 +357,11 @@ class Chain:
         modes, before = [0] * len(self.parts), Fraction(0)
         for time in sorted({*due, start, end}):
             matrices, own = [np.eye(len(part.shown)) for part in self.parts], tuple(modes)
-            for position, jump in [(p, j) for p, j in due.get(time, ()) if time < end or j.at_the_end]:
-                matrices[position], modes[position] = matrices[position] @ jump.matrix, jump.mode
+            later = list(matrices)
+            for position, jump in due.get(time, ()):
+                kept = matrices if time < end or jump.at_the_end else later
+                kept[position], modes[position] = kept[position] @ jump.matrix, jump.mode
+            self.undoing = reduce(np.kron, later)  # tests that are due at the end can take back what a step has done
             if time > start:
                 matrix = reduce(np.kron, matrices)
                 yield (
@@ -389,7 +392,10 @@ class Chain:
         for modes, _, hours, jump in self.stretches(0, self.system.hours):
             step, integral = self.flow(modes, hours)
             rising, spent = self.crossing(self.rates(modes), self.true), state @ integral
-            totals += spent @ self.true, spent @ rising + state @ step @ self.crossing(jump, self.true)
+            totals += (
+                spent @ self.true,
+                spent @ rising + state @ step @ self.crossing(jump * (self.undoing @ self.true), self.true),
+            )
             state = state @ step @ jump
         return state @ self.true, state @ rising, *(totals / float(self.system.hours))
 

@@ -4,24 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliab.analyses.cautions import untested_events, untested_words
+from reliab.analyses.cautions import untested_events
 from reliab.analyses.setting import Setting
 from reliab.compiler.polarity import FALLS, RISES
 from reliab.engines.measures.changes import solved
-from reliab.engines.measures.leaves import NoProcess, Processes
-from reliab.engines.measures.system import System
+from reliab.engines.measures.system import Leaf, System
 from reliab.errors import listing
-from reliab.laws.failure import Repairable
+from reliab.laws.failure import Repairable, Steady
 from reliab.laws.moments import Moment
-from reliab.laws.processes import Either, Share
+from reliab.laws.processes import Either, Opposite, Share
 from reliab.laws.testing import Tested
-from reliab.model.definitions import Chain
 from reliab.model.structures import Sequence
 from reliab.model.terms import Formula, Occurrence, Question
 
 _LOW_DEMAND_LIMITS = (1e-1, 1e-2, 1e-3, 1e-4)
 _HIGH_DEMAND_LIMITS = (1e-5, 1e-6, 1e-7, 1e-8)  # per hour
 _OFTEN_DOWN = 0.1
+_NEGLIGIBLE = 1e-20  # the tail of a normal life before time 0
 
 
 class Bands(NamedTuple):
@@ -51,18 +50,10 @@ def _against_any_band(setting: Setting, target: Formula) -> str:
         return "an outcome of an event tree is not a safety function"
     if any(values.timing.moves(finding.formula) for finding in setting.findings):
         return "the evidence is taken anew at each instant"
-    processes, frozen = Processes(values), []
-    for definition in [each for each in definitions if not isinstance(each, Chain) and each.name not in values.forced]:
-        for expression in [each for each, _ in definition.quantities() if not values.timing.moves(each)]:
-            try:
-                processes.of(expression)
-            except NoProcess:
-                frozen.append(definition.name)
-    if frozen:
-        return f"the figure for {listing(list(dict.fromkeys(frozen)))} is that of one fixed time, and is not averaged"
-    if untested := untested_events(values, [target]):
-        return "; ".join(untested_words(untested))
-    return ""
+    if frozen := [name for name in values.timing.frozen(target) if name not in values.forced]:
+        return f"the figure for {listing(frozen)} is that of one fixed time, and is not averaged"
+    untested = untested_events(values, [target])
+    return f"{untested.message}; {untested.hint}" if untested else ""
 
 
 def _against_high_demand(setting: Setting, system: System, average: float) -> str:
@@ -70,9 +61,12 @@ def _against_high_demand(setting: Setting, system: System, average: float) -> st
         return "nothing fails at a rate"
     slots = list(system.slots)
     for leaf in system.leaves:
-        if leaf.direction in (RISES, FALLS) and len(leaf.classes) == 2:
+        if isinstance(_law_of(leaf), Steady) and leaf.direction in (
+            RISES,
+            FALLS,
+        ):  # its frequency counts its being down
             slots[leaf.slot] = np.eye(2)[:, [int(leaf.direction == FALLS)]]
-    if solved(setting.inference, system.problem, slots)[1, 0]:
+    if solved(setting.inference, system.problem, slots)[1, 0] > _NEGLIGIBLE:
         plain = (
             f" by plain probabilities alone, such as {listing(system.constants, most=3)}" if system.constants else ""
         )
@@ -82,13 +76,20 @@ def _against_high_demand(setting: Setting, system: System, average: float) -> st
     return ""
 
 
+def _law_of(leaf: Leaf) -> object:
+    process = leaf.process
+    while isinstance(process, Share | Opposite):
+        process = process.inner
+    return process
+
+
 def _remarks_on_frequency(system: System) -> list[str]:
     remarks = []
     if system.constants:
         remarks.append(
             f"Frequencies take plain probabilities as conditions that last: {listing(system.constants, most=4)}."
         )
-    own = {leaf.name: leaf.process.inner if isinstance(leaf.process, Share) else leaf.process for leaf in system.leaves}
+    own = {leaf.name: _law_of(leaf) for leaf in system.leaves}
     detected = [name for name, process in own.items() if isinstance(process, Repairable)]
     if detected and any(isinstance(process, Tested | Either) for process in own.values()):
         remarks.append(

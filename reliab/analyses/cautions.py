@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,14 +11,13 @@ from reliab.errors import Diagnostic, ReliabError, ReliabWarning, listing
 from reliab.laws.catalogue import LAWS
 from reliab.laws.moments import SAME_INSTANT, Moment
 from reliab.laws.processes import Process
-from reliab.laws.quantities import ANY, Array
-from reliab.model.arithmetic import OneAtATime, behind, own_time, to_floats
+from reliab.laws.quantities import ANY, Array, Numbers
+from reliab.model.arithmetic import OneAtATime, behind, other_arguments, own_time, to_floats
 from reliab.model.blocks.block import Block
 from reliab.model.definitions import Definition, Parameter
 from reliab.model.inspection import has_process
 from reliab.model.spelling import spell
 from reliab.model.terms import Arithmetic, Call, Formula, ParameterName, Summary, Term, used_names, walk
-from reliab.model.timing import WRITTEN
 
 _SPLITS_DIFFER = 0.01
 
@@ -30,7 +30,7 @@ def warn_about(values: Values, terms: Sequence[Term], is_curve: bool = False) ->
 def cautions(values: Values, terms: Sequence[Term], is_curve: bool = False) -> list[Diagnostic]:
     """For asking `terms` at the time of `values`; or with `is_curve`, at times enough to show how they change."""
     specification = values.specification
-    if specification.features.isdisjoint({"tested", "mission_time", "common_cause"}):
+    if specification.features.isdisjoint({"tested", "mission_time", "common_cause", "derived"}):
         return []
     needed = specification.needed(*terms)
     everything = walk(*terms, *(term for definition in needed for term in definition.terms()))
@@ -43,10 +43,10 @@ def cautions(values: Values, terms: Sequence[Term], is_curve: bool = False) -> l
         ]
         untested = untested_events(values, summed_up if is_curve else [*terms, *summed_up])
         if untested:
-            message, hint = untested_words(untested)
-            found.append(Diagnostic(message, specification.definitions[untested[0]].place, hint, "warning"))
+            place = specification.definitions[untested.names[0]].place if untested.names else None
+            found.append(Diagnostic(untested.message, place, untested.hint, "warning"))
         if not is_curve:
-            found += _sawtooth(values, terms, set(untested))
+            found += _sawtooth(values, terms, set(untested.names if untested else ()))
         has_long_run = any(isinstance(term, Summary) and term.measure == "long_run" for term in everything)
         for owner in dict.fromkeys(each.owner for each in needed if each.owner and values.timing.of_name(each.name)):
             if isinstance(group := specification.definitions[owner], Block) and group.word == "common_cause":
@@ -54,10 +54,6 @@ def cautions(values: Values, terms: Sequence[Term], is_curve: bool = False) -> l
     except (ReliabError, OneAtATime):  # the query itself reports what is wrong, or takes its cases one by one
         pass
     return found
-
-
-def _tested(values: Values, terms: Sequence[Term]) -> list[tuple[Definition | None, Call]]:
-    return [(owner, call) for owner, call in values.timing.moving(*terms).laws() if call.function == "tested"]
 
 
 def _names(values: Values, owners: Iterable[Definition | None], terms: Sequence[Term]) -> list[str]:
@@ -72,23 +68,41 @@ def _names(values: Values, owners: Iterable[Definition | None], terms: Sequence[
     return list(dict.fromkeys([each.owner if each.owner in groups else each.name for each in events] or names))
 
 
-def untested_events(values: Values, terms: Sequence[Term]) -> list[str]:
-    """Those under `terms` whose first test comes after the time of `values`."""
-    assert values.time is not None
-    end, late = to_floats(values.time) * (1 + SAME_INSTANT), []
-    for owner, call in _tested(values, terms):
-        first = next(clock.first for clock in values.process(call).clocks() if clock.repeats())
-        late += [owner] if np.any((first > end) & (end > 0)) else []
-    return _names(values, late, terms) if late else []
-
-
-def untested_words(names: Sequence[str]) -> tuple[str, str]:
-    """A message and its hint."""
-    return (
-        f"the mission ends before the first test of {listing(names)}, so it leaves out their older failures",
+class Untested(NamedTuple):
+    names: list[str]
+    message: str
+    hint: str = (
         "let the mission cover whole test intervals, give `time =` to what is checked before each use, and ask for "
-        "`average(P(...))`",
+        "`average(P(...))`"
     )
+
+
+def untested_events(values: Values, terms: Sequence[Term]) -> Untested | None:
+    """The events under `terms` that do not get as old between tests, within the mission, as they will later."""
+    assert values.time is not None
+    end, owners, never_tested = to_floats(values.time) * (1 + 2 * SAME_INSTANT), [], True
+    for owner, term in values.timing.moving(*terms).terms:
+        for first, period in _cycles(values, term):
+            if np.any((end > 0) & (end < np.where(first >= period, first, first + period))):
+                owners.append(owner)
+                never_tested &= bool(np.all(first >= period))
+    if not owners:
+        return None
+    names = _names(values, owners, terms)
+    what = "the first test of" if never_tested else "a whole cycle between tests of"
+    return Untested(names, f"the mission ends before {what} {listing(names)}, so it leaves out older failures")
+
+
+def _cycles(values: Values, term: Term) -> list[tuple[Numbers, Numbers]]:
+    """The first tick and the period of each clock of a `tested` law, or of one that is renewed by a `mod`."""
+    if not has_process(term) or not LAWS[term.function].timed:
+        return []
+    if (time := own_time(term)) is None:
+        return [(clock.first, clock.period) for clock in values.process(term).clocks() if clock.repeats()]
+    time = behind(time, values)
+    if isinstance(time, Call) and time.function == "mod" and not values.timing.moves(time.arguments[1]):
+        return [(period := to_floats(values.measure(time.arguments[1], ANY)), period)]
+    return []
 
 
 def _sawtooth(values: Values, terms: Sequence[Term], warned: set[str]) -> Iterator[Diagnostic]:
@@ -115,8 +129,8 @@ def _as_number(values: Values, term: Term) -> str:
 def _frozen_rates(values: Values, terms: Sequence[Term]) -> Iterator[Diagnostic]:
     for call in terms:
         if has_process(call):
-            for argument in call.arguments:
-                if argument is not own_time(call) and values.timing.traits(argument) & WRITTEN:
+            for argument in other_arguments(call):
+                if values.timing.moves(argument):
                     message = (
                         f"`{spell(argument)}` changes with time, and `{call.function}` takes it as if it never had"
                     )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -12,10 +13,10 @@ from reliab.compiler.findings import findings_in
 from reliab.compiler.graph import Problem
 from reliab.compiler.lowering import Lowering
 from reliab.engines.influence import Influence, influence
-from reliab.errors import ReliabError
+from reliab.errors import ReliabError, UnstatedError
 from reliab.laws.moments import Moment
 from reliab.laws.quantities import Array
-from reliab.model.arithmetic import behind
+from reliab.model.arithmetic import OneAtATime, behind
 from reliab.model.blocks.block import number
 from reliab.model.definitions import TWO_STATES
 from reliab.model.terms import Expression, Formula, Question, Reference, Summary
@@ -125,7 +126,7 @@ class _Parts(NamedTuple):
 def importance(setting: Setting, target: Target, fussell_vesely: bool | None) -> Importance:
     meant = target if isinstance(target, Formula) else behind(target, setting.values)
     inner = behind(meant.expression, setting.values) if isinstance(meant, Summary) else None
-    shares, note = None, "Fussell-Vesely by cut sets is defined for the probability at one time."
+    averaged, shares, note = None, None, "Fussell-Vesely by cut sets is defined for the probability at one time."
     if isinstance(meant, Question):
         asked = replace(
             setting, values=setting.values.at(meant.time), findings=[*findings_in(meant.given), *setting.findings]
@@ -137,9 +138,11 @@ def importance(setting: Setting, target: Target, fussell_vesely: bool | None) ->
         wanted = len(names) <= _FEW_EVENTS if fussell_vesely is None else fussell_vesely
         shares, note = _fussell_vesely(setting, meant, wanted)
     elif isinstance(meant, Summary) and meant.measure != "peak" and isinstance(inner, Question) and inner.time is None:
-        names, parts = setting.values.settle(lambda: _averaged(setting, meant, inner))
+        averaged = _averaged(setting, meant, inner)
+    if averaged:
+        names, parts = averaged
         note += " The other measures are ratios of averages."
-    else:
+    elif not isinstance(meant, Formula):
         names, parts = _by_forcing(setting, meant)
         note += " The others compare the target with each event forced to be true, and false, at all times."
     top = float(parts.top[0]) if isinstance(meant, Formula) else setting.number(target)
@@ -195,8 +198,11 @@ def _at_one_time(setting: Setting, target: Formula) -> tuple[list[str], _Parts]:
     return [lowering.causes[slot] for slot in slots], parts
 
 
-def _averaged(setting: Setting, term: Summary, question: Question) -> tuple[list[str], _Parts]:
-    """The average, or the long run, of each part. One pass back at each time serves all events."""
+def _averaged(setting: Setting, term: Summary, question: Question) -> tuple[list[str], _Parts] | None:
+    """The average, or the long run, of each part. One pass back at each time serves all events.
+
+    None if the model's shape changes with time.
+    """
     from reliab.engines.measures.summaries import Span
 
     values, names, undefined = setting.values.asked(setting.findings), list[str](), set[int]()
@@ -209,7 +215,10 @@ def _averaged(setting: Setting, term: Summary, question: Question) -> tuple[list
         return np.asarray(np.nan_to_num(found))
 
     # The last two parts are differences, whose rounding could keep the integration from settling.
-    means = Span(values, term).means(rows, passengers=lambda: 2 * len(names))[:, 0]
+    try:
+        means = values.settle(lambda: Span(values, term).means(rows, passengers=lambda: 2 * len(names)))[:, 0]
+    except OneAtATime:
+        return None
     means[list(undefined)] = np.nan
     return names, _Parts(means[:1], *means[1:].reshape(6, -1))
 
@@ -238,14 +247,18 @@ def _by_forcing(setting: Setting, target: Expression) -> tuple[list[str], _Parts
 
 
 def _causes_under(setting: Setting, target: Expression) -> dict[str, float]:
-    """Those of the formulas that `target` asks about, each with its probability, averaged over any mission."""
+    """Those of the formulas that `target` asks about, with their averages over the mission or the long run."""
     values = setting.values if setting.values.time is not None else setting.values.at(number(0))
     lowering = Lowering(values)
     lowering.problem([question.target for question in setting.specification.questions_in(target)])
     found = {name: float(lowering.slots[slot][1, 0]) for slot, name in lowering.causes.items()}
-    if setting.values.time is not None and setting.specification.has_measures(target):
-        for name in found.keys() & setting.specification.definitions.keys():
-            found[name] = setting.number(Summary("average", Question(Reference(name))))
+    definitions = setting.specification.definitions
+    for name in found if setting.specification.has_measures(target) else ():
+        variable, _, state = (name, "", "") if name in definitions else name.rpartition(" is ")
+        if variable in definitions:
+            chance = Question(Reference(variable, state or None))
+            with suppress(UnstatedError):
+                found[name] = setting.number(Summary("long_run" if setting.values.time is None else "average", chance))
     return found
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from reliab.analyses.results import NumberResult, Result, Run, Verdict
-from reliab.analyses.setting import Setting, Target, title_of
+from reliab.analyses.setting import Setting, Target, title_of, warn
 from reliab.analyses.units import unit_of
 from reliab.compiler.findings import findings_in
 from reliab.compiler.lowering import Lowering
@@ -107,6 +107,10 @@ def run(setting: Setting) -> Run:
     else:
         results = query_each(setting, [each.question.target for each in asked if isinstance(each, Query)])
     asserts = verdicts(setting.values)
+    if asserts and setting.values.forced:
+        warn(
+            "asserts are about the model as it is written, and leave out `do`; to judge a change, set it as a parameter"
+        )
     return Run(results=tuple(results), asserts=asserts, passed=all(verdict.passed for verdict in asserts))
 
 

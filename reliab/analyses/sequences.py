@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from reliab.analyses.setting import Setting
-from reliab.laws.quantities import HOURS_IN_YEAR
+from reliab.laws.quantities import HOURS_IN_YEAR, RATE
 from reliab.model.arithmetic import single
 from reliab.model.structures import EventTree, Sequence
 from reliab.model.terms import Operation, Reference
@@ -77,9 +77,9 @@ def outcomes(setting: Setting, name: str | None) -> list[Reference]:
 
 def sequences(setting: Setting, name: str | None) -> Sequences:
     definitions, trees = setting.specification.definitions, trees_named(setting, name)
-    found, ends, notes = [], [], []
+    found, ends, notes, asked = [], [], [], setting.values.asked(setting.findings)
     for tree in trees:
-        rate = float(setting.values.number(tree.name)) * HOURS_IN_YEAR if tree.frequency else None
+        rate = float(single(asked.measure(tree.frequency, RATE))) * HOURS_IN_YEAR if tree.frequency else None
 
         def ending(
             variable: str, name: str, end_state: str = "", tree: EventTree = tree, rate: float | None = rate

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -94,6 +94,7 @@ class _Family:
     draws: Draws | None = None
     case: int | None = None  # of a batch that is solved one case at a time
     spread: _Spread | None = None
+    kept: dict[Hashable, Any] = field(default_factory=dict)
     members: dict[Hashable, "Values"] = field(default_factory=dict, init=False)
 
 
@@ -127,6 +128,7 @@ class Values:
     ) -> None:
         self.specification = family.specification
         self.timing = family.timing
+        self.kept = family.kept  # what engines have worked out during one query, under all that it depends on
         self.time = time
         self.mission, self.mission_time = family.mission, family.mission_time
         self.forced = family.forced  # variables, and causes inside them, that are made to be in a state
@@ -189,14 +191,27 @@ class Values:
 
     def cases(self, *terms: Term) -> int:
         """The size of the batch that the numbers under `terms` make up."""
-        sizes, may_differ = [1], self._family.draws or "arrays" in self.specification.features
+        missions = self._missions()
+        sizes, may_differ = [1], self._family.draws or missions > 1 or "arrays" in self.specification.features
         needed = self.specification.needed(*terms) if may_differ else []
         for term in walk(*terms, *(term for each in needed for term in each.terms())):
             if isinstance(term, Cases):
                 sizes.append(np.size(to_floats(self.chosen(plain(term.values)))))
             elif isinstance(term, Call) and (uniforms := self.uniforms(term)) is not None:
                 sizes.append(len(uniforms))
+            elif isinstance(term, Summary) and term.over is None:
+                sizes.append(missions)
         return max(sizes)
+
+    def _missions(self) -> int:
+        """For how many cases the mission has a length of its own."""
+        if spread := self._family.spread:
+            return len(spread.picks) if spread.source._missions() > 1 and self._family.case is None else 1
+        return 1 if self.mission_time is None else np.size(to_floats(self.mission_time))
+
+    def of_the_model(self) -> "Values":
+        """Those that the model's events take, where these are for a number that a user asks for."""
+        return self._asked.model if self._asked else self
 
     def each_case(self, expression: Expression) -> Value:
         """The value of any number, also where the cases of a batch must be worked out one by one."""
@@ -264,7 +279,8 @@ class Values:
     def _inside(self, question: Question) -> tuple["Values", list[Finding]]:
         findings = [*findings_in(question.given), *self.findings]
         formulas = [question.target, *(finding.formula for finding in findings)]
-        values = copy((self._asked.model if self._asked else self)._at(question.time))
+        model = self.of_the_model()
+        values = copy(model if question.time is None else model.member(measure(question.time, TIME, self)))
         values.forced = self.forced if self._asked else {}  # an intervention does not pass through P(...)
         values._need_counts(*formulas)
         return values, findings

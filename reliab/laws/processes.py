@@ -167,6 +167,29 @@ class Share(Process):
     def jump(self, instants: Moment) -> Array:
         return np.asarray(self.share.true * self.inner.jump(instants) + joint(self.share.false, 0.0, 0.0, 0.0))
 
+    def lasting(self, state: int) -> bool:
+        return self.inner.lasting(state)
+
+    def first_failure(self) -> Process | None:
+        first = self.inner.first_failure()
+        return first and Share(first, self.share)
+
+    def phases(self) -> Phases | None:
+        """Those of `inner`, and one for having won the toss."""
+        from scipy import sparse
+
+        if (inner := self.inner.phases()) is None:
+            return None
+
+        def widened(matrix: Any, corner: float) -> Any:
+            return None if matrix is None else sparse.block_diag([matrix, [[corner]]])
+
+        start = np.append(self.share.true * inner.start, self.share.false)
+        steps = tuple(step._replace(matrix=widened(step.matrix, 1.0)) for step in inner.steps)
+        return Phases(
+            start, widened(inner.rates, 0.0), np.append(inner.states, 0), steps, widened(inner.rates_in_test, 0.0)
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Either(Process):

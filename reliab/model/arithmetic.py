@@ -287,9 +287,9 @@ def bind(call: Call) -> list[tuple[str, Expression, Kind]]:
     return bound
 
 
-def _law_arguments(call: Call, around: Surroundings) -> list[tuple[str, Any]]:
+def _law_arguments(call: Call, around: Surroundings, but: str | None = None) -> list[tuple[str, Any]]:
     """A Chance for each argument that is a probability, and floats for the others."""
-    values = [(name, measure(argument, kind, around), kind) for name, argument, kind in bind(call)]
+    values = [(name, measure(argument, kind, around), kind) for name, argument, kind in bind(call) if name != but]
     return [(name, to_chance(x) if kind is PROBABILITY else np.float64(to_floats(x))) for name, x, kind in values]
 
 
@@ -303,14 +303,20 @@ def process_of(call: Call, around: Surroundings) -> Process:
     assert build is not None
     try:
         with np.errstate(all="ignore"):
-            return build(**{name: value for name, value in _law_arguments(call, around) if name != "time"})
+            return build(**dict(_law_arguments(call, around, but="time")))
     except OutOfDomain as error:
         raise _misfit(call, error) from None
 
 
 def own_time(call: Call) -> Expression | None:
-    """The `time` that a law is given in place of the query's."""
-    return next((argument for name, argument, _ in bind(call) if name == "time"), None)
+    """The `time` that a law is given in place of the query's. `time = mission_time()` is none."""
+    time = next((argument for name, argument, _ in bind(call) if name == "time"), None)
+    return None if time == Call("mission_time", (), ()) else time
+
+
+def other_arguments(call: Call) -> list[Expression]:
+    """Those of a law beside its `time`."""
+    return [argument for name, argument, _ in bind(call) if name != "time"]
 
 
 def _moment_of(call: Call, around: Surroundings) -> Moment:
@@ -360,7 +366,7 @@ def _from_law(chance: Chance) -> Value:
 
 def _apply_formula(call: Call, around: Surroundings) -> Chance | Numbers:
     law, found = LAWS[call.function], _law_arguments(call, around)
-    if law.timed and own_time(call) is None:
+    if law.timed and all(name != "time" for name, _ in found):
         found.append(("time", np.float64(to_floats(around.now(call)))))
     positional, named = ([value for _, value in found], {}) if law.repeated else ([], dict(found))
     try:

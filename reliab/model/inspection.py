@@ -3,7 +3,7 @@
 from typing import TypeGuard
 
 from reliab.laws.catalogue import LAWS
-from reliab.model.arithmetic import bind
+from reliab.model.arithmetic import own_time
 from reliab.model.definitions import Chain, Definition
 from reliab.model.terms import Call, Term, walk
 
@@ -11,7 +11,7 @@ from reliab.model.terms import Call, Term, walk
 def follows_time(term: Term) -> bool:
     """Whether it is a law that takes the time of the query."""
     timed = isinstance(term, Call) and term.function in LAWS and LAWS[term.function].timed
-    return timed and isinstance(term, Call) and all(key != "time" for key, _, _ in bind(term))
+    return timed and isinstance(term, Call) and own_time(term) is None
 
 
 def has_process(term: Term) -> TypeGuard[Call]:

@@ -120,12 +120,22 @@ class Specification:
 
     @cached_property
     def features(self) -> frozenset[str]:
-        """The functions and laws that its numbers use, the words of its blocks, and `arrays` if it holds a batch."""
+        """The functions and laws that its numbers use, and the words of its blocks.
+
+        `arrays` is among them if it holds a batch, and `derived` if a number may come from a probability or a law.
+        """
         terms = walk(*(number for each in self.definitions.values() for number, _ in each.quantities()))
         found = {term.function for term in terms if type(term) is Call} | {
             "arrays" for term in terms if type(term) is Cases
         }
-        return frozenset(found | {each.word for each in self.definitions.values() if isinstance(each, Block)})
+        return frozenset(
+            found | self._derived(terms) | {each.word for each in self.definitions.values() if isinstance(each, Block)}
+        )
+
+    def _derived(self, terms: list[Term]) -> set[str]:
+        parameters = walk(*(each.value for each in self.definitions.values() if isinstance(each, Parameter)))
+        has_laws = any(type(term) is Call for term in parameters)
+        return {"derived"} if has_laws or any(type(term) is Question for term in terms) else set()
 
     def with_numbers(self, changed: Mapping[str, Definition]) -> "Specification":
         """With definitions that differ from the old ones in their numbers alone."""
@@ -170,9 +180,16 @@ class Specification:
         return found
 
     def questions_in(self, expression: Expression) -> list[Question]:
-        """Those of its P(...) and its measures, through parameters."""
-        terms = walk(expression, *(parameter.value for parameter in self.parameters_in(expression).values()))
-        return [term for term in terms if isinstance(term, Question)]
+        """Those of its P(...) and its measures, through parameters and initiators."""
+        found, pending, trees = [], [expression], set[str]()
+        for each in pending:
+            for term in walk(each, *(parameter.value for parameter in self.parameters_in(each).values())):
+                if isinstance(term, Question):
+                    found.append(term)
+                elif isinstance(term, Occurrence) and (tree := self.initiator(term.question.target)):
+                    pending += [tree.frequency] if tree.frequency and tree.name not in trees else []
+                    trees.add(tree.name)
+        return found
 
     def has_measures(self, *terms: Term) -> bool:
         """Whether `terms` depend on a measure over time."""

@@ -3,12 +3,15 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from reliab.laws.catalogue import LAWS
+from reliab.model.arithmetic import other_arguments, own_time
 from reliab.model.definitions import Chain, Definition
 from reliab.model.inspection import follows_time, has_process
 from reliab.model.specification import Specification
 from reliab.model.terms import (
     Call,
     Disconnected,
+    Formula,
     Number,
     Occurrence,
     ParameterName,
@@ -91,9 +94,12 @@ class Timing:
         if isinstance(term, Occurrence):
             tree = self._specification.initiator(term.question.target)
             return (term.question, tree.frequency) if tree and tree.frequency else (term.question,)
+        if isinstance(term, Call) and follows_time(term):
+            return tuple(other_arguments(term))
         return parts(term)
 
-    def moving(self, *terms: Term) -> Moving:
+    def moving(self, *terms: Term, into_formulas: bool = True) -> Moving:
+        """Without `into_formulas`, it stops at the formulas that `terms` ask about, and holds those as terms."""
         found, seen = Moving([], []), set[str]()
         stack: list[tuple[Definition | None, Term]] = [(None, term) for term in reversed(terms)]
         while stack:
@@ -101,6 +107,8 @@ class Timing:
             if not self.moves(term):
                 continue
             found.terms.append((owner, term))
+            if not into_formulas and isinstance(term, Formula):
+                continue
             use = term.network if isinstance(term, Disconnected) else term
             if not isinstance(use, Reference | ParameterName):
                 stack += [(owner, part) for part in reversed(self.inside(term))]
@@ -109,6 +117,30 @@ class Timing:
                 found.definitions.append(definition := self._specification.definitions[use.name])
                 stack += [(definition, part) for part in reversed(definition.terms())]
         return found
+
+    def frozen(self, formula: Formula) -> list[str]:
+        """The variables under `formula` that hold a figure for one fixed time, such as a law with `time =`."""
+        found, seen = dict[str, None](), set[tuple[str, str]]()
+        stack: list[tuple[str, Term]] = [("", formula)]
+        while stack:
+            variable, term = stack.pop()
+            use = term.network if isinstance(term, Disconnected) else term
+            if not self.traits(term) & HIDES_TIME:
+                continue
+            if isinstance(use, Reference | ParameterName):
+                definition = self._specification.definitions[use.name]
+                variable = variable if isinstance(use, ParameterName) else use.name
+                if (variable, use.name) not in seen and not isinstance(definition, Chain):
+                    seen.add((variable, use.name))
+                    stack += [(variable, part) for part in reversed(definition.terms())]
+            elif has_process(term):
+                time = own_time(term) if LAWS[term.function].timed else None
+                found |= {variable: None} if time is not None and not self.moves(time) else {}
+            elif isinstance(term, Question | Summary | Occurrence) and not self.moves(term):
+                found[variable] = None
+            else:
+                stack += [(variable, part) for part in reversed(self.inside(term))]
+        return list(found)
 
     def _of_all(self, terms: Iterable[Term]) -> int:
         found = 0

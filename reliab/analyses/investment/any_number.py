@@ -12,14 +12,25 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from reliab.analyses.investment.options import exact, options_for, with_bought
+from reliab.analyses.investment.options import Option, exact, options_for, with_bought
 from reliab.analyses.investment.results import Plan
 from reliab.analyses.investment.search import seconds_for_one_of
 from reliab.analyses.setting import Setting, axis_of, title_of, warn
 from reliab.compiler.values import Values
 from reliab.engines.measures.quadrature import TOLERANCE
-from reliab.errors import ReliabError, ResourceLimitError
-from reliab.model.terms import Arithmetic, Expression, Measure, Negative, Occurrence, ParameterName, Question, Summary
+from reliab.errors import Diagnostic, ReliabError, ResourceLimitError, model_error
+from reliab.laws.quantities import ANY
+from reliab.model.terms import (
+    Arithmetic,
+    Expression,
+    Measure,
+    Negative,
+    Occurrence,
+    ParameterName,
+    Question,
+    Summary,
+    walk,
+)
 from reliab.watch import tick
 
 Bought = tuple[int, ...]  # positions of options, rising
@@ -58,11 +69,30 @@ def _directions(values: Values, term: Expression) -> set[int]:
     return {each for argument in getattr(term, "arguments", ()) for each in _directions(values, argument)}
 
 
+def _require_rates(setting: Setting, target: Expression, options: Sequence[Option]) -> None:
+    """A plain probability never fails anew, so it would seem to be the best upgrade for a frequency or a mean time."""
+    specification, timing = setting.specification, setting.values.timing
+    terms = walk(target, *(term for definition in specification.needed(target) for term in definition.terms()))
+    asked = [term.question.target for term in terms if isinstance(term, Occurrence)]
+    at_rates = set(specification.cone(each for each in asked if not specification.initiator(each)))
+    for name, _, after in options:
+        had_a_law = any(timing.traits(each) for each, _ in specification.definitions[name].quantities()[:1])
+        if (
+            name in at_rates
+            and had_a_law
+            and not timing.traits(after)
+            and setting.values.measure(after, ANY) not in (0, 1)
+        ):
+            message = f"the upgrade of `{name}` is a plain probability, and `{title_of(target)}` needs its rate"
+            raise model_error(Diagnostic(message, after.place, "write its new law, as in `to = tested(...)`"))
+
+
 class Trials:
     """A score is the target's value, or its negative where more is better, so that the lowest score wins."""
 
     def __init__(self, setting: Setting, target: Expression) -> None:
         self.options = options_for(setting, target)
+        _require_rates(setting, target, self.options)
         self.sign = -1 if is_better_high(setting.values, target) else 1
         self.value = cache(lambda plan: with_bought(setting, [self.options[i] for i in plan], target).number(target))
 

@@ -5,7 +5,7 @@ They have axes for the class before, the class after and the batch.
 """
 
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -111,12 +111,13 @@ class FleetProcess:
             hint = "simulate it with `reliab fleet --runs 1000`, or remove those settings"
             raise BadValue(message, definition.place, hint)
         self.step = float(values.number(definition.full_name("step")))
+        self._kept: dict[Any, Any] = values.kept
         self._definition, self.chain = definition, FleetChain.of(values, definition)
         serviceable = self.chain.serviceable()
         self._sides = np.array([serviceable >= self.chain.required, serviceable < self.chain.required], float)
 
     def state(self, moment: Moment) -> Array:
-        return self._expected(self._sides, moment)
+        return self._expected("state", self._sides, moment)
 
     def clocks(self) -> list[Clock]:
         return [Clock(self.step, self.step)]
@@ -127,19 +128,23 @@ class FleetProcess:
     def jump(self, instants: Moment, classes: Array) -> Array:
         *_, following = self.chain.backward(self._sides, 1)
         pairs = (self._sides[:, np.newaxis] * following).reshape(4, *following.shape[1:])
-        moves = self._expected(pairs, instants._replace(base=np.maximum(instants.base - self.step / 2, 0)))
+        moves = self._expected("moves", pairs, instants._replace(base=np.maximum(instants.base - self.step / 2, 0)))
         staying = np.eye(2)[..., np.newaxis] * self.state(instants)
         return np.where(_is_step(instants, self.step), moves.reshape(2, 2, -1), staying)
 
     def phases(self) -> None:
         return None
 
-    def _expected(self, outcomes: Array, moment: Moment) -> Array:
+    def _expected(self, name: str, outcomes: Array, moment: Moment) -> Array:
         """The probabilities of `outcomes`, which are given for each state of the fleet and add up to 1."""
         if moment.settled:
             return normalised(np.einsum("qlr,lr->q", outcomes, self._long_run)[:, np.newaxis])
         steps = _steps_by(moment, self.step)
-        curve = np.array([each[:, -1, 0].copy() for each in self.chain.backward(outcomes, int(steps.max()))])
+        reached, curve = self._kept.get((self.chain, name), (-1, np.zeros(0)))
+        if steps.max() > reached:
+            reached = int(steps.max()) + 1  # a measure goes on to ask about the next step
+            curve = np.array([each[:, -1, 0].copy() for each in self.chain.backward(outcomes, reached)])
+            self._kept[self.chain, name] = reached, curve
         return normalised(curve[np.minimum(steps, len(curve) - 1).astype(int)].T)
 
     @cached_property

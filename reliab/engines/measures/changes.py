@@ -84,12 +84,17 @@ def above(problem: Problem, nodes: Collection[int]) -> set[int]:
     return found
 
 
-def becomes_true(inference: Inference, system: System, joints: Sequence[tuple[Leaf, Array]]) -> Array:
-    """For each case. `joints` has the joint distribution, before and after, of each leaf that changes."""
+def becomes_true(
+    inference: Inference, system: System, joints: Sequence[tuple[Leaf, Array]], by_steps: bool = False
+) -> Array:
+    """For each case. `joints` has the joint distribution, before and after, of each leaf that changes.
+
+    With `by_steps`, it must also be true when only the leaves that move in steps have changed.
+    """
     problem, new = system.problem, Rebuilt(system.slots)
     changing: Mapping[int, tuple[Leaf, Array]] = {leaf.node: (leaf, joint) for leaf, joint in joints}
     copied = above(problem, changing)
-    before, after = list[int](), list[int]()
+    stages: list[list[int]] = [[] for _ in range(3 if by_steps else 2)]  # before, after, and after the steps alone
 
     def copy(node: Node, literals: list[int], draw: tuple[int, ...] = ()) -> int:
         return new.add(node._replace(inputs=(*(literals[i >> 1] ^ i & 1 for i in node.inputs), *draw)))
@@ -97,16 +102,18 @@ def becomes_true(inference: Inference, system: System, joints: Sequence[tuple[Le
     for number, node in enumerate(problem.graph):
         if number in changing:
             old, young = new.moves(*changing[number])
+            copies = [old, young, young if changing[number][0].is_stepped() else old]
         elif number in copied:
             node, draw = new.with_draw(node) if node.op == Op.TABLE else (node, ())
-            old, young = copy(node, before, draw), copy(node, after, draw)
+            copies = [copy(node, literals, draw) for literals in stages]
         else:
-            old = young = copy(node, before)
-        before.append(old)
-        after.append(young)
+            copies = [copy(node, stages[0])] * len(stages)
+        for literals, literal in zip(stages, copies, strict=False):
+            literals.append(literal)
     (target,) = problem.targets
-    rises = new.add(Node(Op.AND, (before[target >> 1] ^ target & 1 ^ 1, after[target >> 1] ^ target & 1)))
-    evidence = tuple(before[literal >> 1] ^ literal & 1 for literal in problem.evidence)
+    before, *after = (literals[target >> 1] ^ target & 1 for literals in stages)
+    rises = new.add(Node(Op.AND, (before ^ 1, *after)))
+    evidence = tuple(stages[0][literal >> 1] ^ literal & 1 for literal in problem.evidence)
     return np.asarray(solved(inference, Problem(new.graph, (rises,), evidence), new.slots)[1])
 
 

@@ -1,6 +1,8 @@
 """The course of some terms over time: where they jump, how fast they settle, and with what period they repeat."""
 
 import math
+from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,16 +12,16 @@ from reliab.compiler.values import Values
 from reliab.engines.chains.processes import chain_process
 from reliab.engines.measures.leaves import Processes
 from reliab.engines.measures.periods import MOST_JUMPS, common_period, quiet_instant, written_periods
-from reliab.engines.measures.quadrature import Panels, joined
+from reliab.engines.measures.quadrature import Integrand, Panels, joined
 from reliab.engines.measures.written import written_edges
 from reliab.errors import ResourceLimitError
-from reliab.laws.moments import SAME_INSTANT, Clock
+from reliab.laws.moments import SAME_INSTANT, Clock, Moment
 from reliab.laws.quantities import Array
-from reliab.model.arithmetic import OneAtATime
+from reliab.model.arithmetic import OneAtATime, to_floats
 from reliab.model.definitions import Chain, Parameter
-from reliab.model.inspection import follows_time
-from reliab.model.terms import Call, Expression, Operation, walk
-from reliab.model.timing import FREQUENCY, WRITTEN
+from reliab.model.inspection import has_process
+from reliab.model.terms import Expression, Formula, Operation, walk
+from reliab.model.timing import FREQUENCY, WRITTEN, Moving, Timing
 
 _CELLS_AT_ONCE = 2**23  # points times the variables that change
 _MOST_POINTS_AT_ONCE = 2**15
@@ -42,49 +44,60 @@ class Cut(NamedTuple):
     blur: float  # the hours that cannot be put on one side of a written jump
 
 
+class _Written(NamedTuple):
+    """Expressions that change with time and are more than a law with constant arguments, the inner ones first."""
+
+    values: Values
+    expressions: list[Expression]
+    outermost: list[Expression]  # those that are no parameter's
+
+
 class Course:
     """Raises OneAtATime where the cases of a batch differ in their shape, or in arithmetic on the time."""
 
     def __init__(self, values: Values, expression: Expression) -> None:
-        self._values, timing = values, values.timing
-        terms = [expression, *(finding.formula for finding in values.findings)]
-        moving = timing.moving(*terms)
-        processes, clocks = Processes(values), list[Clock]()
-        for process in dict.fromkeys(processes.of_law(call) for _, call in moving.laws()):
-            clocks += process.clocks()
+        self._clocks: list[Clock] = []
         self._steps: list[Clock] = []
-        self._parts = len(moving.definitions)
-        for chain in [each for each in moving.definitions if isinstance(each, Chain)]:
-            states = chain_process(values, chain)
-            (clocks if states.step is None else self._steps).extend(states.clocks())
-            self._parts += states.size
-        self._clocks = _merged(clocks)
+        self._written: list[_Written] = []
+        self._parts = 0
+        # Evidence and interventions hold in the expression itself, and not in the numbers of the events under it.
+        timing = values.timing
+        outer = timing.moving(expression, into_formulas=False)
+        formulas = [question.target for question in values.specification.questions_in(expression)]
+        asked = [term for _, term in outer.terms if isinstance(term, Formula)]
+        asked += [finding.formula for finding in values.findings]
+        self._add(values.of_the_model(), timing.moving(*asked), [*formulas, *asked], [])
+        self._add(values, outer, [], [expression])
+        self._clocks = _merged(self._clocks)
         self._has_frequency = bool(timing.traits(expression) & FREQUENCY)
         self.points_at_once = int(np.clip(_CELLS_AT_ONCE // (self._parts + 1), 100, _MOST_POINTS_AT_ONCE))
+        is_written = any(timing.traits(term) & WRITTEN for each in self._written for term in each.expressions)
+        self.resolution = SAME_INSTANT if is_written else 0.0
 
-        formulas = [*terms, *(formula for each in moving.definitions for formula in each.formulas())]
+    def _add(self, values: Values, moving: Moving, formulas: list[Formula], expressions: list[Expression]) -> None:
+        processes = Processes(values)
+        for process in dict.fromkeys(processes.of_law(call) for _, call in moving.laws()):
+            self._clocks += process.clocks()
+        self._parts += len(moving.definitions)
+        for chain in [each for each in moving.definitions if isinstance(each, Chain)]:
+            states = chain_process(values, chain)
+            (self._clocks if states.step is None else self._steps).extend(states.clocks())
+            self._parts += states.size
+        formulas = [*formulas, *(formula for each in moving.definitions for formula in each.formulas())]
         votes = [term for term in walk(*formulas) if isinstance(term, Operation) and term.count is not None]
-        for vote in votes:
+        for vote in [vote for vote in votes if vote.count and not values.timing.moves(vote.count)]:
             threshold(vote, values)  # votes that differ between the cases are met here, and not at each time
-        counts = [(None, vote.count) for vote in votes if vote.count]
         numbers = [(each, number) for each in moving.definitions[::-1] for number, _ in each.quantities()]
-        written = [(owner, term) for owner, term in [*numbers, *counts, (None, expression)] if self._is_written(term)]
-        self._written = [term for _, term in written]
-        self._outermost = [term for owner, term in written if not isinstance(owner, Parameter)]
-        self.resolution = SAME_INSTANT if any(timing.traits(term) & WRITTEN for term in self._written) else 0.0
-
-    def _is_written(self, term: Expression) -> bool:
-        """Whether it changes with time, and is more than a law with constant arguments."""
-        moves = self._values.timing.moves
-        is_plain_law = isinstance(term, Call) and follows_time(term) and term.function != "mission_time"
-        return moves(term) and not (is_plain_law and isinstance(term, Call) and not any(map(moves, term.arguments)))
+        outermost = [(None, each) for each in (*(vote.count for vote in votes if vote.count), *expressions)]
+        written = [(owner, term) for owner, term in [*numbers, *outermost] if _is_written(values.timing, term)]
+        own = [term for owner, term in written if not isinstance(owner, Parameter)]
+        self._written.append(_Written(values, [term for _, term in written], own))
 
     def long_run(self, cases: int) -> Window:
         """One period of what repeats for ever. Its length is 0 where nothing does."""
         clocks = [clock for clock in self._clocks if clock.repeats()] + self._steps * self._has_frequency
-        clocks += [
-            Clock(-lead, period) for term in self._outermost for period, lead in written_periods(self._values, term)
-        ]
+        for values, _, outermost in self._written:
+            clocks += [Clock(-lead, period) for term in outermost for period, lead in written_periods(values, term)]
         start, length = np.zeros(cases), np.zeros(cases)
         if clocks:
             firsts, periods = (np.array([np.broadcast_to(clock[i], cases) for clock in clocks]) for i in (0, 1))
@@ -106,10 +119,10 @@ class Course:
         for group, (start, end, *rest) in enumerate(distinct.T.tolist()):
             members = np.flatnonzero(positions.ravel() == group)
             own = [Clock._make([*rest[4 * i : 4 * i + 4], *clock[4:]]) for i, clock in enumerate(clocks)]
-            jumps, grading, blur = written_edges(self._values, self._written, start, end)
             ticks = [_ticks(clock, start, end, window.settled) for clock in own]
             edges = [(times, self._ladder(clock, end - start)) for times, clock in zip(ticks, own, strict=True)]
-            bases, starts, widths = _panels([*edges, (np.concatenate([jumps, grading]), np.zeros(1))], start, end)
+            jumps, blur = self._add_written(edges, Window(np.array(start), np.array(end), window.settled), cases)
+            bases, starts, widths = _panels(edges, start, end)
             panels.append(
                 Panels(members.repeat(len(bases)), *(np.tile(x, len(members)) for x in (bases, starts, widths)))
             )
@@ -118,6 +131,23 @@ class Course:
             jump_cases.append(members.repeat(len(instants)))
             jump_times.append(np.tile(instants, len(members)))
         return Cut(joined(panels), np.concatenate(jump_cases), np.concatenate(jump_times), blur)
+
+    def _add_written(self, edges: list[tuple[Array, Array]], window: Window, cases: int) -> tuple[Array, float]:
+        """Adds the edges of what is written with the time. Returns its jumps, and the hours in doubt around them."""
+        start, end, at_once = float(window.start), float(window.end), np.zeros(1)
+        found = [written_edges(each.values, each.expressions, start, end) for each in self._written]
+        jumps, blur = [each.jumps for each in found], sum(each.blur for each in found)
+        edges += [(np.concatenate([each.jumps, each.grading]), at_once) for each in found]
+        for (values, *_), each in zip(self._written, found, strict=True):
+            for sides in each.crossings:
+                if cases > 1:
+                    raise OneAtATime(cases)
+                bases, starts, widths = _panels(edges, start, end)
+                both = Integrand(partial(_both, values, sides), 1, self.points_at_once, window.settled)
+                times, doubt = both.crossings(Panels(np.zeros(len(bases), int), bases, starts, widths))
+                edges.append((times, at_once))
+                jumps, blur, self.resolution = [*jumps, times], blur + doubt, SAME_INSTANT
+        return np.concatenate(jumps), blur
 
     def _ladder(self, clock: Clock, span: float) -> Array:
         """The edges after each tick of `clock`, as hours from it: a transient needs narrow panels, and then wider ones.
@@ -132,6 +162,16 @@ class Course:
         if fastest * longest > 4:
             rungs = float(ratio) ** np.arange(math.floor(math.log(4 / fastest, ratio)), math.log(longest, ratio))
         return np.asarray(clock.delay + np.append(0, rungs))
+
+
+def _is_written(timing: Timing, term: Expression) -> bool:
+    is_plain_law = has_process(term) and not any(map(timing.moves, timing.inside(term)))
+    return timing.moves(term) and not is_plain_law
+
+
+def _both(values: Values, sides: Sequence[Expression], picks: Array, moment: Moment) -> Array:
+    at_the_times = values.spread(picks, moment)
+    return np.array([np.broadcast_to(to_floats(at_the_times.each_case(side)), len(picks)) for side in sides])
 
 
 def _merged(clocks: list[Clock]) -> list[Clock]:

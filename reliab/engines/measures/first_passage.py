@@ -53,6 +53,7 @@ class Passage:
             raise self._too_many_states()
         start = reduce(np.kron, [part.start for part in self._parts])
         self._start = np.append(start[self._working], start[~self._working].sum())
+        self.size = len(self._start)
 
     def has_jumps(self) -> bool:
         return any(part.steps for part in self._parts)

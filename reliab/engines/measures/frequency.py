@@ -121,18 +121,21 @@ def _by_change(inference: Inference, system: System, leaf: Leaf, flows: Array) -
     return np.asarray(changes * becomes_true(inference, system, [(leaf, share(weights, weights.sum(axis=(0, 1))))]))
 
 
-def jumps_to_true(inference: Inference, values: Values, term: Occurrence, closing: Array) -> Array:
+def jumps_to_true(inference: Inference, values: Values, term: Occurrence, closing: bool) -> Array:
     """The probability that the formula becomes true at each of the instants that are the times of `values`.
 
-    Where `closing`, the instant ends the mission: a step is then complete, and a test has not begun.
+    At the instant that is `closing` the mission a step is complete, and a test has not begun. So only what the steps
+    bring about counts there, unless a test that is due undoes it at once.
     """
     system, instants = system_of(inference, values, term)
-    joints = []
+    cases, joints = np.size(instants.base), []
     for leaf in [leaf for leaf in system.leaves if any(leaf.sudden())]:
-        joint = np.broadcast_to(found := leaf.jump(instants), (*found.shape[:2], len(closing)))
-        staying = np.eye(len(joint))[..., np.newaxis] * joint.sum(axis=1)
-        joints.append((leaf, joint if leaf.is_stepped() else np.where(closing, staying, joint)))
-    found, is_known = _by_difference(inference, system, joints, len(closing))
+        joint = leaf.jump(instants)
+        joints.append((leaf, np.broadcast_to(joint, (*joint.shape[:2], cases))))
+    stepped = [leaf.is_stepped() for leaf, _ in joints]
+    if closing and not all(stepped):
+        return becomes_true(inference, system, joints, by_steps=True) if any(stepped) else np.zeros(cases)
+    found, is_known = _by_difference(inference, system, joints, cases)
     return found if is_known.all() else np.where(is_known, found, becomes_true(inference, system, joints))
 
 

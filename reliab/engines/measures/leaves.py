@@ -10,7 +10,7 @@ from reliab.laws.catalogue import LAWS
 from reliab.laws.moments import SAME_INSTANT, Moment
 from reliab.laws.processes import Flows, Process, Share, Sudden, joint
 from reliab.laws.quantities import ANY, Array, Chance
-from reliab.model.arithmetic import as_batch, behind, own_time, shared_process, single, to_floats
+from reliab.model.arithmetic import as_batch, behind, other_arguments, own_time, shared_process, single, to_floats
 from reliab.model.inspection import has_process
 from reliab.model.terms import Arithmetic, Call, Cases, Expression, Number, ParameterName, RateShare, walk
 from reliab.model.timing import WRITTEN
@@ -47,9 +47,7 @@ class Switch(Process):
     condition: Expression
 
     def chance(self, moment: Moment) -> Chance:
-        hours = np.atleast_1d(moment.hours)
-        cases = self.values.cases(self.condition)
-        picks = np.arange(len(hours)) if cases == len(hours) else np.zeros(len(hours), int)
+        hours, picks = np.broadcast_arrays(moment.hours, np.arange(self.values.cases(self.condition)))
         down = to_floats(self.values.spread(picks, Moment(hours, 0.0, moment.settled)).each_case(self.condition))
         return Chance(true=down, false=1 - down)
 
@@ -132,8 +130,7 @@ class Processes:
         time = own_time(law) if LAWS[law.function].timed else None
         if time is not None and not self._timing.moves(time):
             raise _fixed_in_time()
-        follows = isinstance(time, Call) and time.function == "mission_time" and not time.arguments
-        if any(self._timing.moves(each) for each in law.arguments if not (follows and each is time)):
+        if time is not None or any(map(self._timing.moves, other_arguments(law))):
             raise _without_rates()
 
     def _multiple(self, product: Arithmetic, depth: int) -> Process | None:

@@ -7,6 +7,7 @@ either for a part whose failure makes the formula true by itself. Other parts wi
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -18,20 +19,22 @@ from reliab.compiler.polarity import FALLS, RISES
 from reliab.compiler.values import Values
 from reliab.engines.inference import Inference
 from reliab.engines.measures.changes import solved
-from reliab.engines.measures.quadrature import Integrand, Panels
+from reliab.engines.measures.quadrature import WITHOUT_JUMPS, Integrand, Panels
 from reliab.engines.measures.system import Leaf, System, sides_of
-from reliab.errors import ResourceLimitError, listing
+from reliab.errors import ResourceLimitError, UnstatedError, listing
 from reliab.laws.moments import Moment
 from reliab.laws.processes import Opposite, Process, Share
 from reliab.laws.quantities import Array
-from reliab.model.arithmetic import OneAtATime, Value, from_float
+from reliab.model.arithmetic import OneAtATime, Value, from_float, to_floats
 from reliab.model.batch import plain
+from reliab.model.blocks.block import Block
 from reliab.model.terms import Occurrence
 
 if TYPE_CHECKING:
     from reliab.engines.chains.general import MarkovChain
 
 _SCAN = 16.0 ** np.arange(-12, 250)  # hours
+_QUICK_TO_INTEGRATE = 100  # states of a chain
 _NEGLIGIBLE = 1e-13
 _CELLS_AT_ONCE = 2**24
 
@@ -44,7 +47,16 @@ def mean_time(inference: Inference, values: Values, term: Occurrence) -> Value:
     system = System(inner, term.question.target, findings, Moment(0.0), term)
     if findings:
         inference.answer(inner, [], findings)  # impossible evidence is an error
-    _refuse_shares(system)
+    shares = [leaf for leaf in system.leaves if _is_share(leaf.process)]
+    in_groups = [leaf.name for leaf in shares if _is_in_a_group(values, leaf.name)]
+    _refuse_shares(system, in_groups or [leaf.name for leaf in shares if _is_above_one(leaf.process)])
+    found = _mean_time(inference, system, bool(findings), cases)
+    if np.isinf(to_floats(found)).any():
+        _refuse_shares(system, [leaf.name for leaf in shares])
+    return found
+
+
+def _mean_time(inference: Inference, system: System, has_evidence: bool, cases: int) -> Value:
     problem = fold(system.problem)
     branches = _branches(problem)
     leaves = _first_failures(system, problem, branches)
@@ -54,7 +66,7 @@ def mean_time(inference: Inference, values: Values, term: Occurrence) -> Value:
     if len(lasting) < len(leaves):
         from reliab.engines.measures.first_passage import Passage
 
-        if findings:
+        if has_evidence:
             system.refuse("evidence cannot be given where parts are repaired", "use `do`, or set the event")
         if cases > 1:
             raise OneAtATime(cases)
@@ -68,6 +80,9 @@ def mean_time(inference: Inference, values: Values, term: Occurrence) -> Value:
             return from_float(passages[0].mean_time())
         if any(passage.has_jumps() for passage in passages):  # its survival has too many teeth to be integrated
             return from_float(Passage(inference, system, problem, leaves).mean_time())
+        if max(passage.size for passage in passages) > _QUICK_TO_INTEGRATE:
+            with suppress(ResourceLimitError, UnstatedError):
+                return from_float(Passage(inference, system, problem, leaves).mean_time())
         chains = [passage.chain() for passage in passages]
 
     rest = _any_of(problem, plain_branches)
@@ -87,18 +102,30 @@ def mean_time(inference: Inference, values: Values, term: Occurrence) -> Value:
             found = found * states[:-1].sum(axis=0)
         return found
 
-    found = _integral(Integrand(survival, cases, max(300, min(2**15, _CELLS_AT_ONCE // len(problem.graph)))))
+    at_once = max(300, min(2**15, _CELLS_AT_ONCE // len(problem.graph)))
+    found = _integral(Integrand(survival, cases, at_once, rule=WITHOUT_JUMPS))
     return plain(found) if cases > 1 else from_float(found[0])
 
 
-def _refuse_shares(system: System) -> None:
+def _is_share(process: object) -> bool:
+    return isinstance(process, Share) or (isinstance(process, Opposite) and _is_share(process.inner))
+
+
+def _is_above_one(process: object) -> bool:
+    if isinstance(process, Share) and np.any(process.share.false < 0):
+        return True
+    return isinstance(process, Share | Opposite) and _is_above_one(process.inner)
+
+
+def _is_in_a_group(values: Values, name: str) -> bool:
+    definitions = values.specification.definitions
+    return name in definitions and isinstance(definitions.get(definitions[name].owner), Block)
+
+
+def _refuse_shares(system: System, names: Sequence[str]) -> None:
     """A part that can fail only with some probability most often stands for a share of a rate."""
-
-    def is_share(process: object) -> bool:
-        return isinstance(process, Share) or (isinstance(process, Opposite) and is_share(process.inner))
-
-    if names := [leaf.name for leaf in system.leaves if is_share(leaf.process)]:
-        fault = f"the probability of {listing(names, most=4)} is a share of a law's, and never reaches 1"
+    if names:
+        fault = f"the probability of {listing(names, most=4)} is a multiple of a law's, and does not tend to 1"
         system.refuse(fault, "in a `common_cause` group add `by_rate = true`; elsewhere multiply the rate")
 
 

@@ -19,14 +19,31 @@ from reliab.watch import tick
 TOLERANCE = 1e-9
 
 _DEGREE = 16
-_NODES = -(1 - 2e-6) * np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)
-_TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
-_WEIGHTS = _TO_COEFFICIENTS @ np.array([0 if k % 2 else 1 / (1 - k * k) for k in range(_DEGREE + 1)])  # they add to 1
 _NEGLIGIBLE = 1e-295  # nearer to the end of floats, numbers have too few digits to converge
 _MOST_ROUNDS, _MOST_PANELS = 100, 5_000_000
 _FEW_PANELS = 16  # below this a further round costs more than further points, so panels are split finer
 
 Function: TypeAlias = Callable[[Array, Moment], Array]  # from the case and the time of each point, to rows of values
+
+
+class Rule(NamedTuple):
+    nodes: Array  # from -1 to 1
+    to_coefficients: Array
+    weights: Array  # they add up to 1
+
+    def error(self, samples: Array) -> Array:
+        return np.asarray(np.abs(samples @ self.to_coefficients[:, -3:]).sum(axis=-1))
+
+
+def _rule(inset: float) -> Rule:
+    nodes = -(1 - 2 * inset) * np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)
+    to_coefficients = np.linalg.inv(chebyshev.chebvander(nodes, _DEGREE)).T
+    means = np.array([0 if k % 2 else 1 / (1 - k * k) for k in range(_DEGREE + 1)])
+    return Rule(nodes, to_coefficients, to_coefficients @ means)
+
+
+BETWEEN_JUMPS = _rule(inset=1e-6)
+WITHOUT_JUMPS = _rule(inset=0)
 
 
 class Panels(NamedTuple):
@@ -40,9 +57,9 @@ class Panels(NamedTuple):
     def only(self, kept: Array | slice) -> "Panels":
         return Panels(*(each[kept] for each in self))
 
-    def offsets(self) -> Array:
-        """Of the points of each panel, from its base."""
-        return np.asarray(self.start[:, np.newaxis] + self.width[:, np.newaxis] * (_NODES + 1) / 2)
+    def offsets(self, nodes: Array) -> Array:
+        """Of points in each panel, from its base."""
+        return np.asarray(self.start[:, np.newaxis] + self.width[:, np.newaxis] * (nodes + 1) / 2)
 
 
 def joined(parts: list[Panels]) -> Panels:
@@ -54,16 +71,17 @@ class Integrand(NamedTuple):
     cases: int
     points_at_once: int
     settled: bool = False
+    rule: Rule = BETWEEN_JUMPS
 
     def samples(self, panels: Panels) -> Iterator[Array]:
         """For some panels at a time, an array with axes for the row, the panel and the point."""
-        size, count = max(1, self.points_at_once // len(_NODES)), len(panels.case)
+        size, count = max(1, self.points_at_once // (_DEGREE + 1)), len(panels.case)
         for first in range(0, count, size):
             tick("following the model over time", first / count)
             case, base, *_ = group = panels.only(slice(first, first + size))
-            moment = Moment(base.repeat(len(_NODES)), group.offsets().ravel(), self.settled)
-            rows = self.function(case.repeat(len(_NODES)), moment)
-            yield np.broadcast_to(rows, (len(rows), len(case) * len(_NODES))).reshape(len(rows), len(case), -1)
+            moment = Moment(base.repeat(_DEGREE + 1), group.offsets(self.rule.nodes).ravel(), self.settled)
+            rows = self.function(case.repeat(_DEGREE + 1), moment)
+            yield np.broadcast_to(rows, (len(rows), len(case) * (_DEGREE + 1))).reshape(len(rows), len(case), -1)
 
     def integrals(self, panels: Panels, passengers: Callable[[], int] = int) -> tuple[Array, Array]:
         """For each row and case, the integral; and the largest size of the first row.
@@ -74,7 +92,11 @@ class Integrand(NamedTuple):
         kept, sums, errors, largest = panels.only(slice(0)), np.zeros(0), np.zeros(0), np.zeros(self.cases)
         for _ in range(_MOST_ROUNDS):
             parts = [
-                (each @ _WEIGHTS, _error(each[: len(each) - passengers()]), np.abs(each[0]).max(axis=-1))
+                (
+                    each @ self.rule.weights,
+                    self.rule.error(each[: len(each) - passengers()]),
+                    np.abs(each[0]).max(axis=-1),
+                )
                 for each in self.samples(panels)
             ]
             means, roughness, sizes = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
@@ -102,7 +124,7 @@ class Integrand(NamedTuple):
         for _ in range(_MOST_ROUNDS):
             samples = np.concatenate([each[0] for each in self.samples(panels)])
             np.maximum.at(best, panels.case, samples.max(axis=1))
-            coefficients, error = samples @ _TO_COEFFICIENTS, _error(samples)
+            coefficients, error = samples @ self.rule.to_coefficients, self.rule.error(samples)
             ceiling = coefficients[:, 0] + np.abs(coefficients[:, 1:]).sum(axis=1) + 10 * error
             promising = ceiling > best[panels.case]
             smooth = error <= TOLERANCE / 10 * np.abs(best[panels.case]) + _NEGLIGIBLE
@@ -116,12 +138,33 @@ class Integrand(NamedTuple):
             panels = _split(panels.only(rough))
         raise ResourceLimitError(f"the peak over time does not settle to within {TOLERANCE:g}; it may be infinite")
 
+    def crossings(self, panels: Panels) -> tuple[Array, float]:
+        """For one case: the times at which its two rows meet, and how many hours in all that leaves in doubt."""
+        times, doubt, finest = (
+            [np.zeros(0)],
+            0.0,
+            10 * SAME_INSTANT * float(np.max(panels.base + panels.start + panels.width)),
+        )
+        while len(panels.case):
+            samples = np.concatenate(list(self.samples(panels)), axis=1)
+            gaps, noise = samples[0] - samples[1], SAME_INSTANT * np.abs(samples).max(axis=(0, 2))
+            coefficients, error = gaps @ self.rule.to_coefficients, self.rule.error(gaps)
+            swing = np.abs(coefficients[:, 1:]).sum(axis=1) + 10 * error
+            may_meet = (np.abs(coefficients[:, 0]) <= swing) & (swing > 100 * noise + _NEGLIGIBLE)
+            rough = may_meet & (error > noise) & (panels.width > finest)
+            for i in np.flatnonzero(may_meet & ~rough):
+                roots = chebyshev.chebroots(chebyshev.chebtrim(coefficients[i], noise[i] / 100))
+                roots = roots[np.isreal(roots) & (np.abs(roots) <= 1 + 1e-9)].real.clip(-1, 1)
+                slopes = np.abs(chebyshev.chebval(roots, chebyshev.chebder(coefficients[i]))).clip(_NEGLIGIBLE)
+                times.append(panels.base[i] + panels.only(slice(i, i + 1)).offsets(roots)[0])
+                doubt += panels.width[i] * float(np.minimum((error[i] + noise[i] / 10) / slopes, 1).sum())
+            if len(rough) > _MOST_PANELS:
+                raise ResourceLimitError("two numbers that are compared cross too often to be followed")
+            panels = _split(panels.only(rough))
+        return np.concatenate(times), doubt
+
     def _by_case(self, panels: Panels, rows: Array) -> Array:
         return np.array([np.bincount(panels.case, row, self.cases) for row in rows])
-
-
-def _error(samples: Array) -> Array:
-    return np.asarray(np.abs(samples @ _TO_COEFFICIENTS[:, -3:]).sum(axis=-1))
 
 
 def _split(panels: Panels) -> Panels:

@@ -163,11 +163,11 @@ class _Jumps:
         leaves = system_of(self._inference, at_start, term)[0].leaves
         if cut is None or not any(leaf.can_jump_to_target() for leaf in leaves):
             return total
-        for first in range(0, len(cut.jump_times), span.course.points_at_once):
-            picks, times = (
-                each[first : first + span.course.points_at_once] for each in (cut.jump_cases, cut.jump_times)
-            )
-            values = self._values.spread(picks, Moment(times, 0.0, span.window.settled))
-            found = jumps_to_true(self._inference, values, term, closing=times == span.window.end[picks])
-            total += np.bincount(picks, found, span.cases)
+        is_last, size = cut.jump_times == span.window.end[cut.jump_cases], span.course.points_at_once
+        for closing in (False, True):
+            chosen = np.flatnonzero(is_last == closing)
+            for group in (chosen[first : first + size] for first in range(0, len(chosen), size)):
+                picks, instants = cut.jump_cases[group], Moment(cut.jump_times[group], 0.0, span.window.settled)
+                found = jumps_to_true(self._inference, self._values.spread(picks, instants), term, closing)
+                total += np.bincount(picks, found, span.cases)
         return total

@@ -168,6 +168,15 @@ class _WithProcesses(Lowering):
             super()._define(name)
         return None
 
+    def _formula(self, formula: Formula) -> int:
+        if isinstance(formula, Operation) and formula.count is not None and self._values.timing.moves(formula.count):
+            reason = NoProcess(
+                "has a count that changes with time", "write a gate for each count, and switch with events"
+            )
+            self.unstated[len(self.slots)] = spell(formula), formula, reason
+            return self._table((), np.full((2, 1), 0.5))
+        return super()._formula(formula)
+
     def _leaf(self, name: str, probability: Expression, definition: Located) -> int:
         """A two-state cause."""
         slot = len(self.slots)

@@ -7,18 +7,20 @@ which a nonlinear function varies widely is halved too, so that no spike can hid
 
 from collections.abc import Callable, Sequence
 from functools import reduce
-from typing import NamedTuple
+from itertools import combinations
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from reliab.compiler.values import Values
 from reliab.errors import Diagnostic, UnstatedError
 from reliab.laws.catalogue import LAWS
-from reliab.laws.moments import SAME_INSTANT
+from reliab.laws.moments import SAME_INSTANT, Clock
 from reliab.laws.quantities import ANY, Array
-from reliab.model.arithmetic import own_time, single, single_float
+from reliab.model.arithmetic import behind, other_arguments, own_time, single, single_float
 from reliab.model.blocks.block import number
 from reliab.model.definitions import Chain
+from reliab.model.inspection import has_process
 from reliab.model.spelling import spell
 from reliab.model.terms import (
     Arithmetic,
@@ -31,14 +33,15 @@ from reliab.model.terms import (
     Question,
     RateShare,
     Summary,
+    parts,
 )
-from reliab.model.timing import WRITTEN
 from reliab.watch import tick
 
 _MOST_CELLS = 400_000
 _FINEST_GRADING = 1e-9  # of the whole span; the integration goes on from there by itself
 _WIDE_RATIO = 32
 _VANISHING = 1e-30
+_STEPWISE = ("less", "equal", "floor", "ceil")
 _RISING: dict[str, Callable[[Array], Array]] = {
     "exp": np.exp,
     "log": np.log,
@@ -55,6 +58,7 @@ class Edges(NamedTuple):
     jumps: Array  # and bends
     grading: Array
     blur: float  # the hours, in all, that cannot be put on one side of a jump
+    crossings: list[tuple[Expression, Expression]]  # a jump or a bend comes where these meet, the inner ones first
 
 
 class _Range(NamedTuple):
@@ -76,12 +80,14 @@ def written_edges(values: Values, expressions: Sequence[Expression], start: floa
     """`expressions` come after those that they use."""
     low, high = np.array([start]), np.array([end])
     breaks, grading = [np.zeros((2, 0))], [np.zeros(0)]
+    crossings: list[tuple[Expression, Expression]] = []
     while len(low):
         tick("looking for jumps")
         cells = _Cells(values, low, high)
         with np.errstate(all="ignore"):
             for expression in expressions:
                 cells.enclose(expression)
+        crossings = cells.crossings
         width, middle = high - low, (low + high) / 2
         located = cells.broken & (width <= 2 * np.spacing(np.maximum(high, 1e-6 * end)))
         coarse = cells.coarse & (width > _FINEST_GRADING * (end - start))
@@ -95,7 +101,7 @@ def written_edges(values: Values, expressions: Sequence[Expression], start: floa
     apart = lows[1:] - highs[:-1] > 10 * SAME_INSTANT * lows[1:]
     lows, highs = np.append(lows[:1], lows[1:][apart]), np.append(highs[:-1][apart], highs[-1:])
     jumps = np.where(lows == start, start, np.where(highs == end, end, (lows + highs) / 2))
-    return Edges(jumps, np.concatenate(grading), float((highs - lows).sum()) / 2)
+    return Edges(jumps, np.concatenate(grading), float((highs - lows).sum()) / 2, crossings)
 
 
 def refusal(term: Expression, fault: str, hint: str) -> UnstatedError:
@@ -107,6 +113,7 @@ class _Cells:
 
     def __init__(self, values: Values, low: Array, high: Array) -> None:
         self.broken, self.coarse = np.zeros(len(low), bool), np.zeros(len(low), bool)
+        self.crossings: list[tuple[Expression, Expression]] = []
         self._values, self._time = values, _Range(low, high)
         self._known: dict[int, _Range | None] = {}
         self._marked: list[tuple[int, Expression]] = []
@@ -157,7 +164,8 @@ class _Cells:
             case RateShare():
                 self.enclose(term.share)
             case Occurrence():
-                self._question(term.question)
+                for part in self._values.timing.inside(term):  # the question, and any initiator
+                    self.enclose(cast(Expression, part))
             case Question():
                 self._question(term)
             case Summary():
@@ -189,15 +197,12 @@ class _Cells:
 
     def _function(self, call: Call, ranges: list[_Range | None]) -> _Range | None:
         name, known = call.function, [each for each in ranges if each is not None]
-        switching = ranges[:1] if name == "if" else ranges if name in ("less", "equal", "mod", "floor", "ceil") else []
-        if any(each is None for each in switching):
-            hint = "write its condition with `mission_time()` and numbers alone"
-            raise refusal(call, "jumps at times that cannot be found", hint)
-        if name == "if":
-            return self._choice(call, known[0], ranges[1], ranges[2])
+        if name == "if" and ranges[0] is not None:
+            return self._choice(call, ranges[0], ranges[1], ranges[2])
         if len(known) < len(ranges):
+            self._on_unknown(call)
             return None
-        if switching:
+        if name in (*_STEPWISE, "mod"):
             return self._step(call, *known)
         x = known[0]
         if name == "abs":
@@ -213,6 +218,30 @@ class _Cells:
         else:
             self._mark(self.coarse, (x.high - x.low > 2) & (found.high - found.low > 1e-15), call)
         return found
+
+    def _on_unknown(self, call: Call) -> None:
+        """Where a function of a law or of a probability jumps or bends has to be found from their values."""
+        name, arguments = call.function, call.arguments
+        if all(map(self._is_stepwise, arguments[:1] if name == "if" else arguments)):
+            return
+        if name in ("less", "min", "max"):
+            self.crossings += combinations(arguments, 2)
+        elif name == "abs":
+            self.crossings.append((arguments[0], number(0)))
+        elif name in (*_STEPWISE, "mod", "if"):
+            raise refusal(
+                call, "jumps at times that cannot be found", "compare laws and probabilities with `less` only"
+            )
+
+    def _is_stepwise(self, term: Expression) -> bool:
+        """Whether it is constant between jumps that are found elsewhere."""
+        term = behind(term, self._values)
+        if not self._values.timing.moves(term) or (isinstance(term, Call) and term.function in _STEPWISE):
+            return True
+        is_arithmetic = isinstance(term, Arithmetic | Negative | Measure) or (
+            isinstance(term, Call) and term.function not in LAWS
+        )
+        return is_arithmetic and all(self._is_stepwise(cast(Expression, part)) for part in parts(term))
 
     def _choice(self, call: Call, condition: _Range, a: _Range | None, b: _Range | None) -> _Range | None:
         holds, fails = (condition.low > 0) | (condition.high < 0), (condition.low == 0) & (condition.high == 0)
@@ -253,9 +282,7 @@ class _Cells:
 
     def _law(self, call: Call) -> None:
         time = own_time(call) if LAWS[call.function].timed else None
-        others = [
-            argument for argument in call.arguments if argument is not time and self._values.timing.moves(argument)
-        ]
+        others = [argument for argument in other_arguments(call) if self._values.timing.moves(argument)]
         for argument in others:
             self._graded(self.enclose(argument), call)
         if not LAWS[call.function].process:
@@ -263,10 +290,13 @@ class _Cells:
         clocks = self._values.process(call).clocks()
         if others and any(clock.repeats() for clock in clocks):
             raise refusal(others[0], f"changes with time, so `{call.function}` cannot be followed", "make it constant")
-        if time is None or not self._values.timing.moves(time):
-            return
+        if time is not None and self._values.timing.moves(time):
+            self._ticking(clocks, time, call)
+
+    def _ticking(self, clocks: Sequence[Clock], time: Expression, call: Expression) -> None:
+        """Marks the cells in which `clocks` tick, or change quickly, when they run on `time`."""
         if (hours := self.enclose(time)) is None:
-            raise refusal(call, "is given a `time` that cannot be followed", "write it with `mission_time()` alone")
+            raise refusal(call, "is given a time that cannot be followed", "write it with `mission_time()` alone")
         slack = 2 * SAME_INSTANT * hours.high
         for clock in clocks:
             first, period = single_float(clock.first + clock.delay), min(single_float(clock.period), 1e300)
@@ -283,11 +313,16 @@ class _Cells:
         timing = self._values.timing
         formulas = [question.target] if question.given is None else [question.target, question.given]
         inside = timing.moving(*formulas)
-        clocks = [clock for _, call in inside.laws() for clock in self._values.process(call).clocks()]
+        clocks = [clock for _, call in inside.laws() for clock in self._values.of_the_model().process(call).clocks()]
         stepped = [each for each in inside.definitions if isinstance(each, Chain) and each.is_stepped()]
-        if stepped or any(clock.repeats() for clock in clocks) or any(timing.traits(f) & WRITTEN for f in formulas):
+        is_written = any(
+            isinstance(term, Call) and not has_process(term) and term.function != "availability"
+            for _, term in inside.terms
+        )
+        if stepped or is_written or any(clock.repeats() for clock in clocks):
             raise refusal(question, "jumps, and is asked about a time that changes itself", "remove the `at`")
         self._graded(self.enclose(question.time), question)
+        self._ticking(clocks, question.time, question)
 
 
 def _corners(operation: np.ufunc, a: _Range, b: _Range) -> _Range:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from reliab.errors import Diagnostic, model_error
+from reliab.errors import Diagnostic, listing, model_error
 from reliab.laws.quantities import ANY, TIME, Kind
 from reliab.model.checks.cycles import order_by_need
 from reliab.model.checks.names import Names
@@ -13,7 +13,7 @@ from reliab.model.checks.tables import coverage_faults, shape_faults, with_known
 from reliab.model.definitions import Definition, FullTable, Parameter, Table
 from reliab.model.specification import Draft, NumberQuery, Query, Specification, terms_of
 from reliab.model.structures import EventTree, Upgrade
-from reliab.model.terms import Expression, Number, ParameterName, Question, Reference, Term, Truth
+from reliab.model.terms import Expression, Number, Occurrence, ParameterName, Question, Reference, Term, Truth, walk
 from reliab.watch import tick
 
 
@@ -72,7 +72,7 @@ def check(draft: Draft) -> Specification:
     specification = Specification(
         draft.name, definitions, mission_time, tuple(draft.queries), tuple(draft.requirements), warnings
     )
-    _warnings_or_raise(list(_initiator_cycles(specification)))
+    _warnings_or_raise(list(_initiator_faults(specification)))
     return specification
 
 
@@ -87,10 +87,24 @@ def _as_meant(query: Query | NumberQuery, definitions: Mapping[str, Definition])
     return query
 
 
-def _initiator_cycles(specification: Specification) -> Iterator[Diagnostic]:
-    for tree in specification.definitions.values():
-        if isinstance(tree, EventTree) and any(each is tree for each in specification.needed(*tree.terms())):
+def _initiator_faults(specification: Specification) -> Iterator[Diagnostic]:
+    """A sequence's frequency is a product, which needs an initiator that has nothing to do with the branches."""
+    definitions = specification.definitions
+    for tree in [each for each in definitions.values() if isinstance(each, EventTree) and each.frequency]:
+        needed = specification.needed(*tree.terms())
+        if any(each is tree for each in needed):
             yield Diagnostic(f"the frequency of `{tree.name}` depends on itself", tree.place, "through an outcome")
+            continue
+        assert tree.frequency is not None
+        numbers = [tree.frequency, *(each.value for each in specification.parameters_in(tree.frequency).values())]
+        causes = specification.cone(term.question.target for term in walk(*numbers) if isinstance(term, Occurrence))
+        branches = set(specification.cone(map(Reference, tree.sequences))) if causes else set()
+        shared = [name for name in causes if name in branches and definitions[name].quantities()]
+        if shared:
+            message = f"the initiator of `{tree.name}` and its branches both depend on {listing(shared, most=4)}"
+            yield Diagnostic(
+                message, tree.place, "write the initiator and the branches as one gate, and ask for its `frequency`"
+            )
 
 
 def check_question(specification: Specification, question: Question) -> tuple[Diagnostic, ...]:
