@@ -24,6 +24,7 @@ class _Watch:
         self.timeout = timeout
         self.stage = "starting"
         self.share: float | None = None
+        self.in_a_step = False
         self.start = time.monotonic()
         self.deadline = self.start + timeout
         self.next_draw = self.start + _QUIET_SECONDS if sys.stderr and sys.stderr.isatty() else math.inf
@@ -80,9 +81,23 @@ def tick(stage: str | None = None, share: float | None = None) -> None:
     if (abandoned := _ABANDONED.get()) and abandoned.is_set():
         raise Abandoned
     if watch := _CURRENT.get():
-        if stage is not None:
+        if stage is not None and not watch.in_a_step:
             watch.stage, watch.share = stage, share
         watch.look()
+
+
+@contextmanager
+def step(stage: str, share: float) -> Iterator[None]:
+    """One of many steps of a long loop. Its progress stays on show, in place of that of the work inside."""
+    tick(stage, share)
+    if (watch := _CURRENT.get()) is None or watch.in_a_step:
+        yield
+        return
+    watch.in_a_step = True
+    try:
+        yield
+    finally:
+        watch.in_a_step = False
 
 
 def clear_progress() -> None:

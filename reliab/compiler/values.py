@@ -43,7 +43,7 @@ from reliab.model.terms import (
     walk,
 )
 from reliab.model.timing import MOVES, Timing
-from reliab.watch import tick
+from reliab.watch import step
 
 T = TypeVar("T")
 
@@ -223,8 +223,8 @@ class Values:
     def one_by_one(self, cases: int, work: Callable[["Values"], Value]) -> Value:
         found = []
         for case in range(cases):
-            tick(f"solving {cases:,} cases one by one", case / cases)
-            found.append(work(self.case(case)))
+            with step(f"solving {cases:,} cases one by one", case / cases):
+                found.append(work(self.case(case)))
         return from_cases(found)
 
     def inside(self, question: Question) -> tuple["Values", list[Finding]]:

@@ -216,8 +216,7 @@ class Tested(Process):
         if self._renews():
             failed, working = exponential(self.rate, np.where(early, moment.hours, phase))
             return _State(working, failed, 0.0), np.zeros((), bool)
-        at_first = self._passed(_NEW, self.rate, self.first)
-        during = self._begun(self._after_cycles(at_first, None if moment.settled else np.maximum(cycle, 0)))
+        during = self._begun(self._before_test(None if moment.settled else np.maximum(cycle, 0)))
         if np.any(self.duration):
             during = self._passed(during, self.rate_in_test, np.minimum(phase, self.duration))
         after = self._passed(self._ended(during), self.rate, np.maximum(phase - self.duration, 0))
@@ -230,8 +229,24 @@ class Tested(Process):
         flaws = self.duration, self.caused.true, self.detected.false, self.bad_restart.true
         return self.repair_rate is None and not any(map(np.any, flaws))
 
-    def _after_cycles(self, state: _State, cycles: Array | None) -> _State:
-        """By repeated squaring. None stands for infinitely many cycles."""
+    def _before_test(self, cycles: Array | None) -> _State:
+        """Just before the test that follows `cycles` earlier ones. None stands for infinitely many.
+
+        A measure asks about long runs of times with the same numbers and the same test. Each run is solved once.
+        """
+        chances = self.caused, self.detected, self.bad_restart
+        numbers = [self.rate, self.interval, self.first, self.repair_rate, self.duration, self.rate_in_test, cycles]
+        varied = [each for each in map(np.asarray, (*numbers, *sum(chances, ()))) if each.size > 1]
+        if not varied:
+            return self._after_cycles(cycles)
+        is_new = np.append(True, np.any([each[1:] != each[:-1] for each in varied], axis=0))
+        firsts, runs = np.flatnonzero(is_new), np.cumsum(is_new) - 1
+        state = self.cases(firsts)._after_cycles(None if cycles is None else np.broadcast_to(cycles, len(runs))[firsts])
+        return _State(*(np.broadcast_to(each, len(firsts))[runs] for each in state))
+
+    def _after_cycles(self, cycles: Array | None) -> _State:
+        """By repeated squaring."""
+        state = self._passed(_NEW, self.rate, self.first)
         tested = [self._ended(self._passed(self._begun(s), self.rate_in_test, self.duration)) for s in _EACH_STATE]
         rows = [self._passed(each, self.rate, self.interval - self.duration) for each in tested]
         if cycles is None:
@@ -241,15 +256,11 @@ class Tested(Process):
                 if all(np.all(np.abs(new - old) <= 1e-15 * new) for new, old in pairs):
                     break
             return _through(state, rows)
-        counts, positions = np.minimum(cycles, 2.0**62).astype(np.int64), None
-        if counts.ndim and not any(map(np.ndim, (*state, *sum(rows, ())))):  # many times share few counts
-            counts, positions = np.unique(counts, return_inverse=True)
+        counts = np.minimum(cycles, 2.0**62).astype(np.int64)
         while counts.any():
             state = _where(counts & 1, _through(state, rows), state)
             rows, counts = [_through(row, rows) for row in rows], counts >> 1
-        return _State(
-            *(each[positions] if np.ndim(each) and positions is not None else each for each in map(np.asarray, state))
-        )
+        return state
 
     def _begun(self, state: _State) -> _State:
         working, unseen, in_repair = state

@@ -14,7 +14,7 @@ from numpy.polynomial import chebyshev
 from reliab.errors import ResourceLimitError
 from reliab.laws.moments import SAME_INSTANT, Moment
 from reliab.laws.quantities import Array
-from reliab.watch import tick
+from reliab.watch import step
 
 TOLERANCE = 1e-9
 
@@ -77,10 +77,10 @@ class Integrand(NamedTuple):
         """For some panels at a time, an array with axes for the row, the panel and the point."""
         size, count = max(1, self.points_at_once // (_DEGREE + 1)), len(panels.case)
         for first in range(0, count, size):
-            tick("following the model over time", first / count)
             case, base, *_ = group = panels.only(slice(first, first + size))
             moment = Moment(base.repeat(_DEGREE + 1), group.offsets(self.rule.nodes).ravel(), self.settled)
-            rows = self.function(case.repeat(_DEGREE + 1), moment)
+            with step("following the model over time", first / count):
+                rows = self.function(case.repeat(_DEGREE + 1), moment)
             yield np.broadcast_to(rows, (len(rows), len(case) * (_DEGREE + 1))).reshape(len(rows), len(case), -1)
 
     def integrals(self, panels: Panels, passengers: Callable[[], int] = int) -> tuple[Array, Array]:

@@ -151,6 +151,8 @@ class _Cells:
                 x, unit = self.enclose(term.amount), self._constant(Measure(number(1), term.unit))
                 return x and _corners(np.multiply, x, unit)
             case Arithmetic():
+                if all(self.enclose(x) is None for x in term.operands if self._values.timing.moves(x)):
+                    return None  # without a look at the constants, which may differ between the cases of a batch
                 found = self.enclose(term.operands[0])
                 for operator, operand in zip(term.operators, term.operands[1:], strict=True):
                     found = self._operate(operator, found, self.enclose(operand), term)
@@ -161,7 +163,7 @@ class _Cells:
                 self._law(term)
             case Call():
                 return self._function(term, [self.enclose(argument) for argument in term.arguments])
-            case RateShare():
+            case RateShare() if self._values.timing.moves(term.share):
                 self.enclose(term.share)
             case Occurrence():
                 for part in self._values.timing.inside(term):  # the question, and any initiator
