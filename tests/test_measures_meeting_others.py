@@ -1,5 +1,6 @@
 """Measures over time where they meet batches, evidence, event trees and each other."""
 
+import itertools
 import math
 
 import pytest
@@ -184,3 +185,54 @@ def test_importance_shows_the_average_of_each_event():
     assert [each.probability for each in model.importance("long_run(frequency(f))").events] == close([1 / 101] * 2)
     shown = [each.probability for each in model.importance("mttf(f)", time=9).events]
     assert shown == close([model.value("average(P(a))", time=9)] * 2)
+
+
+UPGRADABLE = """
+mission 8 years
+param rate = 2e-6 per hour
+param proof = 2 years
+common_cause valves [a, b] { total = tested(rate, proof), beta = 10%, by_rate = true }
+event logic = tested(50 FIT, proof)
+gate lost = logic or (a and b)
+param pfd = average(P(lost))
+upgrade proof: to = proof / 2, cost = 5
+upgrade rate: to = 1e-6 per hour, cost = 4
+upgrade valves.beta: to = 2%, cost = 3
+upgrade logic: to = tested(5 FIT, proof), cost = 1
+"""
+
+
+@pytest.mark.parametrize("target", ["pfd", "average(frequency(lost))", "lost"])
+@pytest.mark.parametrize("budget", [3, 6, 9])
+def test_upgrades_of_parameters_equal_the_model_rewritten(target, budget, tmp_path):
+    offers = {
+        "proof": (5, "proof = 2 years", "proof = 1 year"),
+        "rate": (4, "rate = 2e-6", "rate = 1e-6"),
+        "valves.beta": (3, "beta = 10%", "beta = 2%"),
+        "logic": (1, "tested(50 FIT", "tested(5 FIT"),
+    }
+    found = {}
+    for plan in [each for size in range(5) for each in itertools.combinations(offers, size)]:
+        if sum(offers[name][0] for name in plan) <= budget:
+            text = UPGRADABLE
+            for name in plan:
+                text = text.replace(*offers[name][1:])
+            found[frozenset(plan)] = reliab.loads(text).value("P(lost)" if target == "lost" else target)
+    reliab.loads(UPGRADABLE).convert(tmp_path / "again.rel")
+    best = reliab.load(tmp_path / "again.rel").invest(target, budget)
+    assert best.probability == pytest.approx(min(found.values()), rel=1e-9)
+    assert best.probability == pytest.approx(found[frozenset(best.chosen)], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("upgrade valves: to = 0.1, cost = 1", "upgrade `valves.total`, or a parameter"),
+        ("upgrade a: to = 0.1, cost = 1", "`a` is a member of `valves`"),
+        ("param t = 1 year; upgrade t: to = 2 per year, cost = 1", "is a rate, where a time belongs"),
+        ("upgrade valves.total: to = 2, cost = 1", "between 0 and 1"),
+    ],
+)
+def test_an_upgrade_that_does_not_fit_says_what_to_write(line, message):
+    with pytest.raises(reliab.ModelError, match=message):
+        reliab.loads(UPGRADABLE + line)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import count
 
 from reliab.errors import Place
-from reliab.laws.quantities import AMOUNT, PERIOD, PROBABILITY, RATE, TIME
+from reliab.laws.quantities import AMOUNT, ANY, PERIOD, PROBABILITY, RATE, TIME
 from reliab.model.definitions import TWO_STATES, Chain, Definition, Event, Gate, Quantity
 from reliab.model.terms import Call, Expression, Formula, Located, Operation, Reference, Truth
 
@@ -152,3 +152,11 @@ class Upgrade(Definition):
 
     def state_names(self) -> tuple[str, ...]:
         return ()
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class ParameterUpgrade(Upgrade):
+    """What an upgrade turns out to be once its `event` is known to name a parameter."""
+
+    def quantities(self) -> tuple[Quantity, ...]:
+        return Quantity(self.to, ANY), Quantity(self.cost, AMOUNT)

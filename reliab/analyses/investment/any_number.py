@@ -74,7 +74,7 @@ def _require_rates(setting: Setting, target: Expression, options: Sequence[Optio
     specification, timing = setting.specification, setting.values.timing
     terms = walk(target, *(term for definition in specification.needed(target) for term in definition.terms()))
     asked = [term.question.target for term in terms if isinstance(term, Occurrence)]
-    at_rates = set(specification.cone(each for each in asked if not specification.initiator(each)))
+    at_rates = {d.name for d in specification.needed(*(each for each in asked if not specification.initiator(each)))}
     for name, _, after in options:
         had_a_law = any(timing.traits(each) for each, _ in specification.definitions[name].quantities()[:1])
         if (

@@ -14,9 +14,9 @@ from reliab.analyses.setting import Setting, Target, title_of, warn
 from reliab.compiler.polarity import FALLS, RISES, polarities
 from reliab.engines.influence import influence
 from reliab.errors import Diagnostic, ReliabError, listing, model_error
-from reliab.laws.quantities import AMOUNT, PROBABILITY, Array
+from reliab.laws.quantities import AMOUNT, ANY, PROBABILITY, Array
 from reliab.model.arithmetic import single, to_chance
-from reliab.model.definitions import Definition, Event, Layer
+from reliab.model.definitions import Definition, Event, Layer, Parameter
 from reliab.model.structures import Upgrade
 from reliab.model.terms import Expression, Formula, Number, Question, walk
 
@@ -24,7 +24,7 @@ from reliab.model.terms import Expression, Formula, Number, Question, walk
 class Option(NamedTuple):
     name: str
     cost: Fraction
-    after: Expression  # the event's probability, or what the layer stops
+    after: Expression  # the event's probability, the parameter's value, or what the layer stops
 
 
 def exact(amount: Decimal) -> Fraction:
@@ -45,6 +45,7 @@ def cause_of(definition: Definition) -> str:
 
 def options_for(setting: Setting, target: Target) -> list[Option]:
     needed, options = {definition.name for definition in setting.specification.needed(target)}, []
+    needed |= {each.name for each in setting.needed(target) if isinstance(each, Parameter)}  # those of the mission too
     for definition in setting.specification.definitions.values():
         if isinstance(definition, Layer) and definition.upgraded and definition.cost and definition.name in needed:
             name, cost, after = definition.name, definition.cost, definition.upgraded
@@ -61,17 +62,25 @@ def options_for(setting: Setting, target: Target) -> list[Option]:
 
 
 def with_bought(setting: Setting, bought: Iterable[Option], target: Target) -> Setting:
-    """Each upgraded part has its new law at every time. A P(...) in that law is of the model with nothing bought."""
+    """Each upgraded part has its new law at every time. A P(...) in that law is of the model with nothing bought.
+
+    So is a parameter's new value, if it rests on a parameter that has an upgrade, as in `interval / 2`.
+    """
     specification, changed = setting.specification, dict[str, Definition]()
     for name, _, after in bought:
-        old = specification.definitions[name]
-        assert isinstance(old, Layer | Event)
-        if any(each.state_names() for each in specification.needed(after)):
-            if specification.has_measures(target) and setting.values.timing.moves(after):
+        old, needed = specification.definitions[name], specification.needed(after)
+        is_parameter = isinstance(old, Parameter)
+        on_an_upgrade = is_parameter and any(f"{each.name}.upgrade" in specification.definitions for each in needed)
+        if on_an_upgrade or any(each.state_names() for each in needed):
+            if (is_parameter or specification.has_measures(target)) and setting.values.timing.moves(after):
                 message = f"the upgrade of `{name}` rests on a probability that changes with time"
                 raise model_error(Diagnostic(message, after.place, "write its new law, as in `to = exponential(...)`"))
-            after = Number(single(setting.values.measure(after, PROBABILITY)))
-        changed[name] = replace(old, stops=after) if isinstance(old, Layer) else replace(old, probability=after)
+            after = Number(single(setting.values.measure(after, ANY if is_parameter else PROBABILITY)))
+        if isinstance(old, Parameter):
+            changed[name] = replace(old, value=after)
+        else:
+            assert isinstance(old, Layer | Event)
+            changed[name] = replace(old, stops=after) if isinstance(old, Layer) else replace(old, probability=after)
     return setting.using(setting.values.changed(changed))
 
 
@@ -85,11 +94,12 @@ class Options:
     def __init__(self, setting: Setting, target: Formula) -> None:
         self._setting, self._target = setting, target
         needed, options = setting.specification.needed(target), options_for(setting, target)
-        # An option that also reaches the target through P(...) changes other numbers than its own.
+        # An option that also reaches the target through P(...) changes other numbers than its own, as a parameter does.
         questions = [term for d in needed for term in walk(*d.terms()) if isinstance(term, Question)]
         self._entangled = not {d.name for d in setting.specification.needed(*questions)}.isdisjoint(
             o.name for o in options
         )
+        self._entangled |= any(isinstance(setting.specification.definitions[o.name], Parameter) for o in options)
         self.options, self.helps, self.is_product = options, np.zeros(len(options), bool), False
         self.base = setting.probability(target) if self._entangled else self._compile()
 

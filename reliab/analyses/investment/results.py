@@ -98,7 +98,7 @@ class BudgetSweep(Analysis):
     def _charts(self) -> list[Chart]:
         unit, axis = self.plans[0]._unit, self.plans[0]._axis
         budgets, found = [plan.budget for plan in self.plans], unit.scaled(plan.probability for plan in self.plans)
-        lines = [Series("line", budgets, found, self.plans[0].method)]
+        lines = [Series("steps", budgets, found, self.plans[0].method)]
         if self.plans[0].method in ("exact", "dp"):
             lines.append(
                 Series("points", budgets, unit.scaled(plan.greedy_probability or 0.0 for plan in self.plans), "greedy")

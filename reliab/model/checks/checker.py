@@ -12,7 +12,7 @@ from reliab.model.checks.structures import structure_faults
 from reliab.model.checks.tables import coverage_faults, shape_faults, with_known_states
 from reliab.model.definitions import Definition, FullTable, Parameter, Table
 from reliab.model.specification import Draft, NumberQuery, Query, Specification, terms_of
-from reliab.model.structures import EventTree, Upgrade
+from reliab.model.structures import EventTree, ParameterUpgrade, Upgrade
 from reliab.model.terms import Expression, Number, Occurrence, ParameterName, Question, Reference, Term, Truth, walk
 from reliab.watch import tick
 
@@ -36,7 +36,12 @@ def check(draft: Draft) -> Specification:
                 Diagnostic("a second mission time", mission.place, f"the first is at {draft.missions[0].place}")
             )
 
-    draft = replace(draft, queries=[_as_meant(query, definitions) for query in draft.queries])
+    definitions |= {name: _upgrade_as_meant(each, definitions) for name, each in definitions.items()}
+    draft = replace(
+        draft,
+        definitions=[*definitions.values(), *repeated],
+        queries=[_as_meant(query, definitions) for query in draft.queries],
+    )
     names = Names(definitions, draft.unreadable | draft.awaited.keys(), draft.incomplete)
     unsound = {id(term) for term, any_states in _terms(draft) if not names.check(term, any_states)}
     order, cycles = order_by_need(definitions)
@@ -55,6 +60,8 @@ def check(draft: Draft) -> Specification:
                 found += coverage_faults(table, states)
                 if definitions[table.name] is definition:
                     definitions[table.name] = table
+    for upgrade in [each for each in definitions.values() if isinstance(each, ParameterUpgrade)]:
+        numbers.check_new_value(definitions[upgrade.event.name], upgrade.to)
     for mission in draft.missions:
         numbers.check_expression(mission, TIME)
     for query in draft.queries:
@@ -85,6 +92,12 @@ def _as_meant(query: Query | NumberQuery, definitions: Mapping[str, Definition])
                 ParameterName(target.name, place=target.place), given, time, query.label, place=query.place
             )
     return query
+
+
+def _upgrade_as_meant(each: Definition, definitions: Mapping[str, Definition]) -> Definition:
+    if isinstance(each, Upgrade) and isinstance(definitions.get(each.event.name), Parameter):
+        return ParameterUpgrade(each.name, each.event, each.to, each.cost, label=each.label, place=each.place)
+    return each
 
 
 def _initiator_faults(specification: Specification) -> Iterator[Diagnostic]:
@@ -154,7 +167,7 @@ def _terms(draft: Draft) -> Iterator[tuple[Term, bool]]:
     for definition in draft.definitions:
         for formula in definition.formulas():
             yield formula, isinstance(definition, Table | FullTable)
-        if isinstance(definition, Upgrade):
+        if isinstance(definition, Upgrade) and not isinstance(definition, ParameterUpgrade):
             yield definition.event, True
         for quantity in definition.quantities():
             if type(quantity.expression) is not Number:

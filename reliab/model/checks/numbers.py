@@ -66,6 +66,13 @@ class Numbers:
         if not any(id(side) in self._unsound for side in sides):
             self._units.agree([(side, self._units.check(side, ANY)) for side in sides])
 
+    def check_new_value(self, parameter: Definition, new: Expression) -> None:
+        """That which an upgrade gives to a parameter."""
+        old, kind = parameter.quantities()[0]
+        self.check_expression(new, kind)
+        if not {id(old), id(new)} & self._unsound and (had := self._units.check(old, ANY)).units:
+            self._units.agree([(old, had), (new, self._units.check(new, ANY))])
+
     def check_expression(self, expression: Expression, kind: Kind) -> Value | None:
         if id(expression) in self._unsound:
             return None

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 
 from reliab.errors import Diagnostic, did_you_mean, listing
-from reliab.model.definitions import Defense, Definition, Event, Layer, Path
+from reliab.model.blocks.block import Block
+from reliab.model.definitions import Defense, Definition, Event, Layer, Parameter, Path
 from reliab.model.structures import EventTree, Markov, Network, Upgrade
 from reliab.model.terms import BLOCK_OPERATORS, Operation
 
@@ -24,9 +25,21 @@ def structure_faults(definition: Definition, definitions: Mapping[str, Definitio
             yield from _network_faults(definition)
         case Markov():
             yield from _chain_faults(definition)
-        case Upgrade() if (event := definitions.get(definition.event.name)) and not isinstance(event, Event):
-            hint = "give it `upgraded` and `cost`" if isinstance(event, Layer) else "only a basic event can be upgraded"
-            yield Diagnostic(f"`{event.name}` is {event.noun}", place, hint)
+        case Upgrade() if event := definitions.get(definition.event.name):
+            yield from _upgrade_faults(definition, event, definitions)
+
+
+def _upgrade_faults(upgrade: Upgrade, old: Definition, definitions: Mapping[str, Definition]) -> Iterator[Diagnostic]:
+    if isinstance(old, Event | Parameter):
+        return
+    noun, hint = old.noun, "only a basic event or a parameter can be upgraded"
+    if isinstance(old, Layer):
+        hint = "give it `upgraded` and `cost`"
+    for group in definitions.values():
+        if isinstance(group, Block) and group.word == "common_cause" and group.name in (old.name, old.owner):
+            noun = old.noun if group is old else f"a member of `{group.name}`"
+            hint = f"upgrade `{group.name}.total`, or a parameter that the group uses"
+    yield Diagnostic(f"`{old.name}` is {noun}", upgrade.place, hint)
 
 
 def junction_hint(name: str, network: Network) -> str:
