@@ -226,7 +226,7 @@ def test_detected_failures_count_in_pfh_and_it_says_so():
     model, options = load("channels"), {"params": {"DC": 0.99}}
     found = model.timeline("v1oo1", **options)
     assert found.average_frequency == close(2.5e-6, 1e-3)
-    assert any("counts detected failures too" in note and "--do" in note for note in found.notes)
+    assert any("counts detected failures too" in note and "do not just leave them out" in note for note in found.notes)
     tripping = model.timeline("v1oo1", do={"a_dd": False}, **options)
     assert tripping.average_frequency == close(2.5e-8, 1e-3) == model.value("average(frequency(a_du))", **options)
 

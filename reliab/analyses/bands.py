@@ -94,7 +94,7 @@ def _remarks_on_frequency(system: System) -> list[str]:
     if detected and any(isinstance(process, Tested | Either) for process in own.values()):
         remarks.append(
             f"PFH counts detected failures too, those of {listing(detected, most=3)}. IEC 61508-6 takes a detected "
-            "failure of the last channel to trip the process. To count like that, ask for the frequency of a gate "
-            "without them, or add `--do NAME=false` for each."
+            "failure of the last channel to trip the process, so its figure is lower. With redundant channels, do not "
+            "just leave them out; the guide to a safety function shows how to count."
         )
     return remarks

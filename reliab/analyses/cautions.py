@@ -20,6 +20,7 @@ from reliab.model.spelling import spell
 from reliab.model.terms import Arithmetic, Call, Formula, ParameterName, Summary, Term, used_names, walk
 
 _SPLITS_DIFFER = 0.01
+_AVERAGE_LACKS = 0.05
 
 
 def warn_about(values: Values, terms: Sequence[Term], is_curve: bool = False) -> None:
@@ -45,6 +46,8 @@ def cautions(values: Values, terms: Sequence[Term], is_curve: bool = False) -> l
         if untested:
             place = specification.definitions[untested.names[0]].place if untested.names else None
             found.append(Diagnostic(untested.message, place, untested.hint, "warning"))
+        else:
+            found += _part_cycles(values, [t for t in everything if isinstance(t, Summary) and t.measure == "average"])
         if not is_curve:
             found += _sawtooth(values, terms, set(untested.names if untested else ()))
         has_long_run = any(isinstance(term, Summary) and term.measure == "long_run" for term in everything)
@@ -93,6 +96,24 @@ def untested_events(values: Values, terms: Sequence[Term]) -> Untested | None:
     return Untested(names, f"the mission ends before {what} {listing(names)}, so it leaves out older failures")
 
 
+def _part_cycles(values: Values, averages: Sequence[Summary]) -> Iterator[Diagnostic]:
+    """A mission that ends within a cycle has more of its young hours than of its old ones."""
+    assert values.time is not None
+    terms, owners, worst = [each.expression for each in averages if not each.over], [], 0.0
+    for owner, term in values.timing.moving(*terms).terms:
+        for _, period in _cycles(values, term):
+            whole, part = np.divmod(to_floats(values.time) / period, 1)
+            lacking = float(np.max(part * (1 - part) / np.maximum(whole + part, 1)))
+            if lacking > _AVERAGE_LACKS:
+                owners.append(owner)
+                worst = max(worst, lacking)
+    if owners and (names := _names(values, owners, terms)):
+        effect = f"which lowers the average of such a part by up to {worst:.0%}"
+        message = f"the mission ends within a cycle of {listing(names, most=4)}, {effect}"
+        hint = "let the mission cover whole intervals, or ask for `long_run`; `over =` says that this span is meant"
+        yield Diagnostic(message, values.specification.definitions[names[0]].place, hint, "warning")
+
+
 def _cycles(values: Values, term: Term) -> list[tuple[Numbers, Numbers]]:
     """The first tick and the period of each clock of a `tested` law, or of one that is renewed by a `mod`."""
     if not has_process(term) or not LAWS[term.function].timed:
@@ -113,7 +134,7 @@ def _sawtooth(values: Values, terms: Sequence[Term], warned: set[str]) -> Iterat
             cause = f"rises and falls with the cycles of {listing(names, most=4)}"
             message = f"`{spell(term)}` is read at one instant, and {cause}"
             hint = (
-                f"ask for `average({_as_number(values, term)})`, or for its `peak`; `at` says that an instant is meant"
+                f"ask for `average({_as_number(values, term)})`, or for its `peak`; a query with `at` names an instant"
             )
             yield Diagnostic(message, term.place, hint, "warning")
             return

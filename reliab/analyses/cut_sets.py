@@ -1,7 +1,7 @@
 """Minimal cut sets, minimal path sets and prime implicants."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 
 import numpy as np
@@ -12,9 +12,11 @@ from reliab.engines.families.family import Family, Kind, family
 from reliab.engines.families.measures import Measures
 from reliab.errors import ReliabError
 from reliab.laws.quantities import Array
+from reliab.model.arithmetic import single
 from reliab.model.terms import Formula
 from reliab.presentation.analysis import Analysis, Chart, Series, spans_decades
 from reliab.presentation.listings import Cell, Listing
+from reliab.presentation.units import show_time
 
 _NOUNS = {"cut": "minimal cut sets", "path": "minimal path sets", "prime": "prime implicants"}
 
@@ -45,6 +47,7 @@ class CutSets(Analysis):
     """Of the target, exact."""
     rare_event: float | None
     upper_bound: float | None
+    _when: str = field(default="", repr=False, compare=False)
 
     def _listings(self) -> list[Listing]:
         noun = _NOUNS[self.kind]
@@ -52,7 +55,7 @@ class CutSets(Analysis):
         figures += [[f"  of order {order}", count] for order, count in self.by_order.items()]
         if self.rare_event is not None:
             figures += [["Rare-event approximation", self.rare_event], ["Upper-bound approximation", self.upper_bound]]
-        notes = []
+        notes = [self._when] * bool(self._when)
         if self.left_out:
             notes.append(
                 f"The limits leave out {self.left_out:,} sets, whose probabilities "
@@ -135,4 +138,12 @@ def cut_sets(
         probability=setting.probability(target),
         rare_event=measures.rare_event() if approximations else None,
         upper_bound=measures.upper_bound() if approximations else None,
+        _when=_when(setting, target),
     )
+
+
+def _when(setting: Setting, target: Formula) -> str:
+    if setting.values.time is None or not setting.values.timing.moves(target):
+        return ""
+    instant = show_time(float(single(setting.values.time)), setting.time_unit())
+    return f"The probabilities are those at {instant}, and not averages."

@@ -13,17 +13,17 @@ from reliab.compiler.findings import findings_in
 from reliab.compiler.graph import Problem
 from reliab.compiler.lowering import Lowering
 from reliab.engines.influence import Influence, influence
-from reliab.errors import ReliabError, UnstatedError
+from reliab.errors import ModelError, ReliabError, UnstatedError, listing
 from reliab.laws.moments import Moment
 from reliab.laws.quantities import Array
 from reliab.model.arithmetic import OneAtATime, behind
 from reliab.model.blocks.block import number
-from reliab.model.definitions import TWO_STATES
-from reliab.model.terms import Expression, Formula, Question, Reference, Summary
+from reliab.model.definitions import TWO_STATES, Chain
+from reliab.model.terms import Expression, Formula, Occurrence, Question, Reference, Summary, walk
 from reliab.presentation.analysis import Analysis, Chart, Series
 from reliab.presentation.listings import Cell, Listing
 from reliab.presentation.units import NO_UNIT, Measured, Unit
-from reliab.watch import tick
+from reliab.watch import step
 
 _FEW_EVENTS = 50  # up to which Fussell-Vesely is found unasked
 
@@ -77,7 +77,7 @@ class Importance(Analysis):
         rows: list[list[Cell]] = [list(vars(event).values()) for event in self.events]
         for row, event in zip(rows, self.events, strict=True):
             row[2] = None if event.birnbaum is None else Measured(event.birnbaum, self._unit)
-        notes = ["RAW is risk achievement worth, and RRW risk reduction worth.", *filter(None, [self._note])]
+        notes = ["RAW is risk achievement worth, and RRW risk reduction worth.", *filter(None, self._note.splitlines())]
         return [
             Listing(
                 f"{with_given(self.target, self.given)}: {self._unit.show(self.probability)}",
@@ -141,10 +141,17 @@ def importance(setting: Setting, target: Target, fussell_vesely: bool | None) ->
         averaged = _averaged(setting, meant, inner)
     if averaged:
         names, parts = averaged
-        note += " The other measures are ratios of averages."
+        note += "\nEach probability here is an average, and the other measures are ratios of averages."
     elif not isinstance(meant, Formula):
         names, parts = _by_forcing(setting, meant)
-        note += " The others compare the target with each event forced to be true, and false, at all times."
+        note += "\nThe others compare the target with each event forced to be true, and false, at all times."
+        note += "\nEach probability here is an average." * setting.specification.has_measures(meant)
+        numbers = [meant, *(each.value for each in setting.specification.parameters_in(meant).values())]
+        if any(isinstance(term, Occurrence) for term in walk(*numbers)):
+            note += "\nWhat is always true never comes about anew, so rank a frequency or a mean time by criticality."
+    ranked = {name.partition(" is ")[0] for name in names}
+    if chains := [d.name for d in setting.needed(target) if isinstance(d, Chain) and d.name not in ranked]:
+        note += f"\nThere is no row for the states of {listing(chains)}; `sensitivity` ranks the parameters of a chain."
     top = float(parts.top[0]) if isinstance(meant, Formula) else setting.number(target)
     with np.errstate(all="ignore"):
         columns = [
@@ -232,8 +239,8 @@ def _by_forcing(setting: Setting, target: Expression) -> tuple[list[str], _Parts
         raise ReliabError(f"`{title_of(target)}` depends on no basic event; `sensitivity` ranks its parameters")
     ends = np.zeros((2, len(chances)))
     for position, name in enumerate(chances):
-        tick("forcing each event", position / len(chances))
-        ends[:, position] = [setting.using(setting.values.forcing(name, state)).number(target) for state in TWO_STATES]
+        with step("forcing each event", position / len(chances)):
+            ends[:, position] = [_forced(setting, target, name, state) for state in TWO_STATES]
 
     def gap(high: Array | float, low: Array) -> Array:
         with np.errstate(invalid="ignore"):
@@ -244,6 +251,14 @@ def _by_forcing(setting: Setting, target: Expression) -> tuple[list[str], _Parts
     return list(chances), _Parts(
         np.array([top]), chance, undefined, with_it, without, gap(with_it, without), gap(top, without)
     )
+
+
+def _forced(setting: Setting, target: Expression, name: str, state: str) -> float:
+    """NaN where the target then has no value, as one over a frequency of 0."""
+    try:
+        return setting.using(setting.values.forcing(name, state)).number(target)
+    except ModelError:
+        return math.nan
 
 
 def _causes_under(setting: Setting, target: Expression) -> dict[str, float]:

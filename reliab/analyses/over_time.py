@@ -10,6 +10,7 @@ import numpy as np
 
 from reliab.analyses.bands import Bands, bands
 from reliab.analyses.setting import Setting, checked_count, title_of, with_given
+from reliab.analyses.units import second_unit
 from reliab.engines.measures.frequency import as_outcome, system_of
 from reliab.engines.measures.quadrature import TOLERANCE
 from reliab.engines.measures.summaries import Span
@@ -21,14 +22,17 @@ from reliab.model.arithmetic import single, to_floats
 from reliab.model.terms import Cases, Expression, Formula, Occurrence, Question, Summary
 from reliab.presentation.analysis import Analysis, Chart, Series
 from reliab.presentation.listings import Cell, Listing
-from reliab.presentation.units import HOURS, PER_HOUR, Measured, Unit, show_time
+from reliab.presentation.units import HOURS, MINUTES, PER_HOUR, Unit, show_time
 from reliab.watch import seconds_left
 
 T = TypeVar("T")
 
 _MOST_TEETH_DRAWN = 150  # more would run together, so their envelope is drawn
 _MOST_JUMPS_UNASKED = 5000  # in one period of the long run
-_YEARS, _MINUTES = Unit("years", HOURS_IN_YEAR, 1), Unit("minutes", 1 / 60, 1)
+_YEARS = Unit("years", HOURS_IN_YEAR, 1)
+_ON_BANDS = (
+    "A band means something only for a safety function. It is no SIL claim, which also has rules on architecture."
+)
 
 
 class _Drawn(NamedTuple):
@@ -70,36 +74,50 @@ class Timeline(Analysis):
     _unit: Unit = field(default=HOURS, repr=False, compare=False)
     _drawn: _Drawn = field(default=_Drawn((), ()), repr=False, compare=False)
     _tolerance: float = field(default=TOLERANCE, repr=False, compare=False)
+    _rate_unit: Unit | None = field(default=None, repr=False, compare=False)  # to show beside per hour
+    _is_downtime: bool = field(default=True, repr=False, compare=False)
 
     def _listings(self) -> list[Listing]:
         def band(level: int | None) -> str | None:
             return None if level is None else f"SIL {level}" if level else "below SIL 1"
 
         def rate(per_hour: float | None) -> Cell:
-            return None if per_hour is None else Measured(per_hour, PER_HOUR)
+            if per_hour is None:
+                return None
+            return PER_HOUR.show(per_hour) + (f" ({self._rate_unit.show(per_hour, 6)})" if self._rate_unit else "")
 
         def span(hours: float | None) -> Cell:
             if hours is None:
                 return None
-            return show_time(hours, _YEARS if hours >= HOURS_IN_YEAR else _MINUTES if hours < 1 else HOURS)
+            return show_time(hours, _YEARS if hours >= HOURS_IN_YEAR else MINUTES if hours < 1 else HOURS)
 
+        pfd, pfh = (" (PFDavg)", " (PFH)") if self._is_downtime else ("", "")
         figures: list[list[Cell]] = [
             ["Probability at the end", self.probabilities[-1]],
-            ["Average probability (PFDavg)", self.average],
+            [f"Average probability{pfd}", self.average],
             ["Peak probability", self.peak],
-            ["Nines of availability", "infinite" if math.isinf(self.nines) else f"{self.nines:.2f}"],
-            ["Downtime a year", span(self.downtime_per_year)],
-            ["Expected uptime", show_time(self.uptime)],
+        ]
+        if self._is_downtime:
+            figures += [
+                ["Nines of availability", "infinite" if math.isinf(self.nines) else f"{self.nines:.2f}"],
+                ["Downtime a year", span(self.downtime_per_year)],
+                ["Expected uptime", show_time(self.uptime)],
+            ]
+        figures += [
             ["Failure frequency at the end", rate(self.frequency)],
-            ["Average failure frequency (PFH)", rate(self.average_frequency)],
+            [f"Average failure frequency{pfh}", rate(self.average_frequency)],
+        ]
+        mean_times: list[list[Cell]] = [
             ["Mean time to the first failure", span(self.mean_time_to_failure)],
             ["Long-run time between failures (MTBF)", span(self.mean_time_between_failures)],
             ["Long-run mean down time", span(self.mean_down_time)],
         ]
+        figures += [row for row in mean_times if self._is_downtime or row[1]]
         for demand, level in (("low", self.sil_low_demand), ("high", self.sil_high_demand)):
             figures += [] if level is None else [[f"Band for {demand} demand", band(level)]]
         title = f"{with_given(self.target, self.given)}, from 0 to {show_time(self.times[-1], self._unit)}"
         notes = [f"Averages and means are integrals of exact values, to a relative {self._tolerance:.1g}.", *self.notes]
+        notes += [_ON_BANDS] * (self.sil_low_demand is not None)
         rows = list(zip(self.times, self.probabilities, strict=True))
         missed = ["The curve jumps between these times; a plot shows all of it."] if self._drawn.jumps else []
         return [
@@ -130,6 +148,10 @@ def over_time(setting: Setting, target: Formula, points: int, with_bands: bool =
     peak = measures.optional("The peak is", lambda: measures.value(Summary("peak", measures.probability)))
     rates = measures.optional("Frequencies and mean times are", measures.rates) or _Rates()
     found = bands(setting, target, down, rates.average) if with_bands else Bands(None, None, [])
+    specification, frequency = setting.specification, Occurrence("frequency", measures.probability)
+    own_unit = setting.unit(frequency)
+    if is_outcome := specification.initiator(target) is not None:
+        measures.notes.append("The probabilities are those after the initiator has occurred.")
     return Timeline(
         target=title_of(target),
         given=setting.given(),
@@ -151,6 +173,8 @@ def over_time(setting: Setting, target: Formula, points: int, with_bands: bool =
         _unit=setting.time_unit(),
         _drawn=drawn,
         _tolerance=span.tolerance,
+        _rate_unit=own_unit if own_unit.size != 1 else second_unit(specification, frequency, 1.0),
+        _is_downtime=not is_outcome and not setting.values.timing.frozen(target),
     )
 
 

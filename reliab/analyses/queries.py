@@ -10,7 +10,7 @@ import numpy as np
 
 from reliab.analyses.results import NumberResult, Result, Run, Verdict
 from reliab.analyses.setting import Setting, Target, title_of, warn
-from reliab.analyses.units import unit_of
+from reliab.analyses.units import bare_limit, second_unit, unit_of
 from reliab.compiler.findings import findings_in
 from reliab.compiler.lowering import Lowering
 from reliab.compiler.values import Values
@@ -75,6 +75,7 @@ def _number_result(setting: Setting, target: Expression, label: str) -> NumberRe
         time=_time(setting),
         label=label or (setting.label(target.name) if isinstance(target, ParameterName) else ""),
         _unit=unit,
+        _second_unit=None if setting.shape else second_unit(setting.specification, target, float(found[0])),
         _time_unit=setting.time_unit(),
     )
 
@@ -126,7 +127,15 @@ def asked_at_the_mission(values: Values) -> list[Term]:
 
 
 def verdicts(values: Values) -> tuple[Verdict, ...]:
+    _warn_of_bare_limits(values)
     return tuple(_judge(values, requirement) for requirement in values.specification.requirements)
+
+
+def _warn_of_bare_limits(values: Values) -> None:
+    for each in values.specification.requirements:
+        for side, limit in ((each.left, each.right), (each.right, each.left)):
+            if caution := bare_limit(values.specification, side, limit):
+                warn(str(caution))
 
 
 def ask(setting: Setting, each: Query | NumberQuery) -> Result:
@@ -141,6 +150,7 @@ def ask(setting: Setting, each: Query | NumberQuery) -> Result:
 def rehearse(values: Values) -> None:
     """Work out every number that `run` needs, without solving its queries, to find the faults in them."""
     specification = values.specification
+    _warn_of_bare_limits(values)
     asked = [(values, query.question) for query in queries_of(values) if isinstance(query, Query)]
     numbers = [(values, side) for requirement in specification.requirements for side in requirement.expressions()]
     numbers += [

@@ -52,6 +52,7 @@ class NumberResult(Result):
     unit: str
     """`hours`, `per hour`, or empty for a plain number."""
     _unit: Unit = field(default=NO_UNIT, repr=False, compare=False)
+    _second_unit: Unit | None = field(default=None, repr=False, compare=False)
 
     def _listings(self) -> list[Listing]:
         return [_numbers_listing([self])]
@@ -130,6 +131,7 @@ def _numbers_listing(results: Sequence[NumberResult]) -> Listing:
     for result in results:
         unit, value = result._unit, result.value
         shown = f"{_show(value / unit.size)} {unit.name}".rstrip() if np.ndim(value) else unit.show(value)
+        shown += f" ({result._second_unit.show(value, 6)})" if result._second_unit else ""
         rows.append([with_given(result.target, result.given), shown, _time_of(result), result.label])
     return Listing("", ["Query", "Value", "Mission", "Label"], rows)
 

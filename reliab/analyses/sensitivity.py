@@ -8,10 +8,11 @@ import numpy as np
 from reliab.analyses.setting import Setting, Target, axis_of, checked_number, title_of, with_given
 from reliab.analyses.units import unit_of
 from reliab.compiler.values import Draws
+from reliab.errors import listing
 from reliab.laws.quantities import ANY, Array, Kind
 from reliab.model.arithmetic import bind, single, to_floats
 from reliab.model.blocks.block import Block
-from reliab.model.definitions import Definition, Event, Parameter
+from reliab.model.definitions import Definition, Event, House, Parameter
 from reliab.model.inspection import distributions_under, has_process
 from reliab.model.terms import (
     Arithmetic,
@@ -21,6 +22,7 @@ from reliab.model.terms import (
     Formula,
     Measure,
     Negative,
+    Number,
     Operation,
     ParameterName,
     Question,
@@ -62,6 +64,7 @@ class Sensitivity(Analysis):
     unit: str = ""
     _unit: Unit = field(default=NO_UNIT, repr=False, compare=False)
     _axis: str = field(default="Probability", repr=False, compare=False)
+    _unmoved: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     def _listings(self) -> list[Listing]:
         rows: list[list[Cell]] = [
@@ -76,9 +79,19 @@ class Sensitivity(Analysis):
         note = (
             f"Each input alone moves by {100 * self.change:.3g}%, or from the 5% to the 95% point of its distribution."
         )
+        notes = [note]
+        if self._unmoved:
+            notes.append(
+                f"The numbers written inside {listing(self._unmoved)} stay; make them parameters to move them."
+            )
+        if turning := [each.name for each in self.inputs if _turns(each, self.probability)]:
+            notes.append(
+                f"Both ends of {listing(turning)} lie on one side of the target, as happens when tests fall out of "
+                "step with each other or with the mission. A `sweep` shows the whole curve."
+            )
         header = ["Input", "Value", "Low", "High", "Target at low", "Target at high", "Label"]
         title = f"{with_given(self.target, self.given)}: {self._unit.show(self.probability)}"
-        return [Listing(title, header, rows, [note], digits=6)]
+        return [Listing(title, header, rows, notes, digits=6)]
 
     def _charts(self) -> list[Chart]:
         shown = [swing for swing in self.inputs if np.isfinite([swing.at_low, swing.at_high, self.probability]).all()][
@@ -144,11 +157,32 @@ def sensitivity(setting: Setting, target: Target, change: float) -> Sensitivity:
         unit=setting.unit(target).basic(),
         _unit=setting.unit(target),
         _axis=axis_of(target),
+        _unmoved=_unmoved(setting, target, inputs),
     )
 
 
 def _effect(swing: Swing) -> float:
     return 0.0 if swing.at_high == swing.at_low else float(f"{abs(swing.at_high - swing.at_low):.9g}")
+
+
+def _turns(swing: Swing, middle: float) -> bool:
+    ends = sorted([swing.at_low, swing.at_high])
+    return (
+        swing.low < swing.value < swing.high
+        and not ends[0] * (1 - 1e-6) <= middle <= ends[1] * (1 + 1e-6)
+        and middle > 0
+    )
+
+
+def _unmoved(setting: Setting, target: Target, inputs: list[_Input]) -> tuple[str, ...]:
+    """Chains, tables and events that have numbers of their own, none of which is an input."""
+    moved = {each.definition.name for each in inputs}
+    return tuple(
+        each.name
+        for each in setting.needed(target)
+        if each.name not in moved and not each.owner and not isinstance(each, Parameter | House)
+        if any(isinstance(term, Number) for term in walk(*(number for number, _ in each.quantities())))
+    )
 
 
 def _inputs(setting: Setting, target: Target) -> list[_Input]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from reliab.analyses.limits import limit_of
 from reliab.analyses.setting import Setting, Target, title_of, with_given
 from reliab.laws.quantities import Array
 from reliab.model.terms import Formula
@@ -23,6 +24,7 @@ class Sweep(Analysis):
     units: dict[str, str] = field(default_factory=dict)
     """Of the parameter and of each target: `hours`, `per hour`, or empty."""
     _units: dict[str, Unit] = field(default_factory=dict, repr=False, compare=False)
+    _limits: dict[str, float] = field(default_factory=dict, repr=False, compare=False)
 
     def _listings(self) -> list[Listing]:
         names = [self.parameter, *self.results]
@@ -44,8 +46,9 @@ class Sweep(Analysis):
                 for name, found in shown.items()
             ]
             title = with_given(f"{', '.join(shown)} against {self.parameter}", self.given)
-            log_y = spans_decades([value for found in shown.values() for value in found])
-            charts.append(Chart(title, across.axis(self.parameter), unit.axis(""), lines, log_x, log_y))
+            marks = [(limit / unit.size, f"limit of {name}") for name, limit in self._limits.items() if name in shown]
+            log_y = spans_decades([*(value for found in shown.values() for value in found), *(y for y, _ in marks)])
+            charts.append(Chart(title, across.axis(self.parameter), unit.axis(""), lines, log_x, log_y, y_marks=marks))
         return charts
 
     def _unit(self, name: str) -> Unit:
@@ -68,4 +71,5 @@ def sweep(setting: Setting, parameter: str, values: Array, targets: Sequence[Tar
         results=results,
         units={name: unit.basic() for name, unit in units.items()},
         _units=units,
+        _limits={title_of(target): limit.value for target in targets if (limit := limit_of(setting, target))},
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from reliab.analyses.intervals import Estimate, estimate
+from reliab.analyses.limits import limit_of
 from reliab.analyses.setting import Setting, Target, axis_of, checked_count, title_of, warn, with_given
 from reliab.compiler.values import Draws
 from reliab.engines.memory import show_bytes
@@ -43,6 +44,8 @@ class Uncertainty(Analysis):
     """Of the target: `hours`, `per hour`, or empty."""
     _unit: Unit = field(default=NO_UNIT, repr=False, compare=False)
     _axis: str = field(default="Probability", repr=False, compare=False)
+    _limit: float | None = field(default=None, repr=False, compare=False)
+    _within_limit: float = field(default=0.0, repr=False, compare=False)  # a share of the samples
 
     def _listings(self) -> list[Listing]:
         numbers = [("At the means", self.point_value), ("Mean", self.mean.value)]
@@ -54,6 +57,9 @@ class Uncertainty(Analysis):
         notes += [
             f"{count:,} draws of {what} were out of range, and were clipped." for what, count in self.clipped.items()
         ]
+        if self._limit is not None:
+            within = f"{round(self._within_limit * self.samples):,} of them ({self._within_limit:.1%})"
+            notes.insert(1, f"{within} are within the asserted limit of {self._unit.show(self._limit)}.")
         return [Listing(with_given(self.target, self.given), (), figures, notes, digits=6)]
 
     def _charts(self) -> list[Chart]:
@@ -62,6 +68,8 @@ class Uncertainty(Analysis):
             (x / self._unit.size, f"{name} {self._unit.show(x, 3)}")
             for name, x in (("mean", self.mean.value), ("5%", self.quantiles[0.05]), ("95%", self.quantiles[0.95]))
         ]
+        if self._limit is not None and self.histogram.edges[0] <= self._limit <= self.histogram.edges[-1]:
+            marks.append((self._limit / self._unit.size, f"limit {self._unit.show(self._limit, 3)}"))
         title = f"Uncertainty of {with_given(self.target, self.given)}"
         return [
             Chart(
@@ -101,7 +109,7 @@ def uncertainty(setting: Setting, target: Target, samples: int, seed: int) -> Un
     for (_, place, kind), cases in draws.clipped.items():
         message = f"{len(cases):,} of {samples:,} draws are out of range"
         warn(str(Diagnostic(message, place, f"{kind.noun} {kind.rule}; they are clipped", "warning")))
-    low = float(found.min())
+    limit, low = limit_of(setting, target), float(found.min())
     high = max(float(found.max()), low + max(1e-9 * abs(low), 1e-300))
     edges = (np.geomspace if spans_decades([low, high]) else np.linspace)(low, high, 41)
     return Uncertainty(
@@ -121,4 +129,6 @@ def uncertainty(setting: Setting, target: Target, samples: int, seed: int) -> Un
         unit=setting.unit(target).basic(),
         _unit=setting.unit(target),
         _axis=axis_of(target),
+        _limit=limit.value if limit else None,
+        _within_limit=limit.share_within(found) if limit else 0.0,
     )

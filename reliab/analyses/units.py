@@ -1,13 +1,30 @@
 """The unit in which a number is shown: the one that the user wrote for it, or else hours."""
 
+import math
 from collections.abc import Iterator
 
+from reliab.errors import Diagnostic
 from reliab.laws.quantities import HOURS_IN
+from reliab.model.arithmetic import bind
 from reliab.model.checks.checker import power_of_time
 from reliab.model.definitions import Parameter
+from reliab.model.inspection import has_process
 from reliab.model.specification import Specification
-from reliab.model.terms import Expression, Measure, Occurrence, ParameterName, Question, Summary, Term, parts
-from reliab.presentation.units import NO_UNIT, Unit
+from reliab.model.spelling import spell
+from reliab.model.structures import EventTree
+from reliab.model.terms import (
+    Expression,
+    Measure,
+    Number,
+    Occurrence,
+    ParameterName,
+    Question,
+    Summary,
+    Term,
+    parts,
+    walk,
+)
+from reliab.presentation.units import HOURS, MINUTES, NO_UNIT, Unit
 
 
 def unit_of(specification: Specification, expression: Expression, *limits: Expression) -> Unit:
@@ -21,7 +38,50 @@ def unit_of(specification: Specification, expression: Expression, *limits: Expre
         for own, other in ((each.left, each.right), (each.right, each.left))
         if own == expression
     ]
-    written = next(_units_in(specification, *limits, *compared, expression), "hour")
+    if any(_is_bare(specification, limit) for limit in (*limits, *compared)):
+        return _named("hour", power)
+    return _named(next(_units_in(specification, *limits, *compared, expression), "hour"), power)
+
+
+def second_unit(specification: Specification, expression: Expression, value: float) -> Unit | None:
+    """One to show beside `unit_of`: a smaller one for a short time, or that of the rates that lie behind hours."""
+    unit = unit_of(specification, expression)
+    if unit.power == 1 and unit.size > 1 and 0 < value < unit.size / 10:
+        return HOURS if value >= 1 else MINUTES
+    if unit.power in (1, -1) and unit.size == 1 and (own := _own_unit(specification, expression)) != "hour":
+        return _named(own, unit.power) if 0 < value < math.inf else None
+    return None
+
+
+def bare_limit(specification: Specification, expression: Expression, limit: Expression) -> Diagnostic | None:
+    """A warning if `limit` is read in hours for lack of a unit, and the model gives reason to expect another."""
+    if (power := power_of_time(specification, expression)) not in (1, -1) or not _is_bare(specification, limit):
+        return None
+    if (own := _own_unit(specification, expression)) == "hour":
+        return None
+    message = f"`{spell(limit)}` has no unit, and is read as `{spell(limit)} {_named('hour', power).name}`"
+    return Diagnostic(message, limit.place, f"write its unit, such as `{_named(own, power).name}`", "warning")
+
+
+def _is_bare(specification: Specification, limit: Expression) -> bool:
+    is_zero = isinstance(limit, Number) and not limit.value
+    return not is_zero and not power_of_time(specification, limit)
+
+
+def _own_unit(specification: Specification, expression: Expression) -> str:
+    """That in the expression itself, or else the one in which all the failure rates under it are written."""
+    if written := next(_units_in(specification, expression), None):
+        return written
+    needed = specification.needed(expression)
+    if initiators := [each.frequency for each in needed if isinstance(each, EventTree) and each.frequency]:
+        needed = specification.needed(*initiators)  # the branches of a tree only give probabilities
+    terms = walk(*(term for each in needed for term in each.terms()))
+    rates = [x for term in terms if has_process(term) for name, x, _ in bind(term) if name == "rate"]
+    units = {next(_units_in(specification, rate), "hour") for rate in rates}
+    return units.pop() if len(units) == 1 and units != {"FIT"} else "hour"
+
+
+def _named(written: str, power: float) -> Unit:
     if power == -1 and written == "FIT":
         return Unit("FIT", 1e-9, power)
     numerator, denominator = HOURS_IN.get(written, (1, 1))

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal, TypeAlias, Unpack
 
+from reliab.analyses.units import bare_limit
 from reliab.api import arguments
-from reliab.api.arguments import Amount, Given, Options, amount
+from reliab.api.arguments import Amount, Arrays, Given, Options, amount, warn
 from reliab.api.base import Base
 from reliab.errors import ReliabError
 from reliab.laws.quantities import AMOUNT, ANY, PLAIN, PROBABILITY, RATE, TIME
@@ -53,6 +54,9 @@ class Studies(Base):
             kind = {1: TIME, -1: RATE, 0: PLAIN}.get(int(setting.unit(measured).power), ANY)
             kind = PROBABILITY if isinstance(measured, Formula) else kind
             aim = None if goal is None else float(amount(setting.values, goal, "goal", kind))
+            if isinstance(goal, str) and not isinstance(measured, Formula):
+                limit = Arrays({}).expression(goal, "goal", kind)
+                warn(list(filter(None, [bare_limit(setting.specification, measured, limit)])))
             return invest(setting, measured, [money], aim, method)[0]
 
     def invest_sweep(

@@ -11,6 +11,7 @@ from reliab.laws.quantities import ANY
 from reliab.model.checks.checker import check_expression
 from reliab.model.definitions import TWO_STATES, Parameter
 from reliab.model.specification import NumberQuery, Specification
+from reliab.model.spelling import spell
 from reliab.model.terms import (
     Expression,
     Formula,
@@ -74,10 +75,11 @@ def two_state_target(specification: Specification, text: str | None) -> Formula:
                 f"name a target; the top events are {listing(tops)}" if tops else "the model has no events"
             )
         text = tops[0]
-    if isinstance(text, str) and _as_number(specification, text) is not None:
-        raise ReliabError(
-            f"`{text}` is a number, and this needs an event or a formula; `value` and `query` give a number"
-        )
+    if isinstance(text, str) and (number := _as_number(specification, text)) is not None:
+        check_expression(specification, number, ANY)
+        about = [spell(question.target) for question in specification.questions_in(number)]
+        hint = f"it is about {listing(list(dict.fromkeys(about)))}" if about else "`query` gives its value"
+        raise ReliabError(f"`{text}` is a number, and this needs an event or a formula; {hint}")
     formula = target(specification, text)
     if (states := specification.states(formula)) != TWO_STATES:
         raise ReliabError(f"`{text}` has the states {listing(states)}; ask for one, as in `{text} is {states[-1]}`")

@@ -42,6 +42,11 @@ _CHARACTERS = {
     **dict.fromkeys("'‘’“”„", 'a label goes in double quotes, on one line: "..."'),
 }
 _UNITS = ("minutes", "hours", "days", "weeks", "months", "years", "FIT")
+_MEASURES = {
+    **dict.fromkeys(("pfd", "pfdavg", "pfd_avg", "unavailability"), "average(P(...))"),
+    "pfh": "average(frequency(...))",
+    "mtbf": "1 / long_run(frequency(...))",
+}
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _CONNECTIVES = ("and", "or", "xor")
 
@@ -101,6 +106,10 @@ def _hint(token: Token, trail: Trail, expected: set[str]) -> str:
         return f"write `{'and' if token == '*' else 'or'}`"
     if in_formula and token == "=":
         return "test a state with `is`, as in `pump is failed`"
+    if token == "(" and previous.lower() in _MEASURES:
+        return f"write `{_MEASURES[previous.lower()]}`"
+    if token in ("-", "+") and "query" in line and not in_formula:
+        return "give the sum a name with `param`, and query that"
     if in_formula and token == "(" and previous.type == "NAME":
         return did_you_mean(
             previous, ("atleast", "series", "parallel", "k_of_n"), "`and`, `or` and `xor` stand between"

@@ -1,6 +1,7 @@
 """Charts drawn with matplotlib, without pyplot, so that no window or global figure is involved."""
 
 import io
+import math
 import re
 import warnings
 from collections.abc import Sequence
@@ -19,6 +20,7 @@ from reliab.presentation.analysis import Chart, Series
 _COLORS = ("#14508c", "#d9730d", "#2e8540", "#a23b72", "#5a6672", "#00838f", "#7a5c00", "#6a4fbf")
 _WIDE_FONTS = ("Noto Sans CJK KR", "Noto Sans CJK JP", "Malgun Gothic", "Apple SD Gothic Neo", "NanumGothic")
 _LONGEST_NAME = 44
+_LETTERS_ACROSS = 92
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a dollar sign in a name is a dollar sign
     "svg.fonttype": "none",
@@ -27,6 +29,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,  # which would show 0.99995 as 1e-6+9.9995e-1
     "grid.color": "#dde3e9",
 }
 
@@ -60,7 +63,6 @@ def plotted(charts: Sequence[Chart], output_format: str) -> bytes:
 def _draw(axes: Axes, chart: Chart) -> None:
     for number, series in enumerate(chart.series):
         _add(axes, series, _COLORS[number % len(_COLORS)])
-    axes.set_title(_short(chart.title, 88), loc="left", fontweight="bold", fontsize=10)
     axes.set(xlabel=_short(chart.x_title, 100), ylabel=_short(chart.y_title, 50))
     for logarithmic, scale, axis in (
         (chart.log_x, axes.set_xscale, axes.xaxis),
@@ -72,10 +74,22 @@ def _draw(axes: Axes, chart: Chart) -> None:
             axis.set_minor_formatter("")
     axes.grid(axis="x" if any(series.style == "bars" for series in chart.series) else "both")
     for marks, line in ((chart.x_marks, axes.axvline), (chart.y_marks, axes.axhline)):
-        for (position, name), dashes in zip(marks, ("--", ":", "-.", ":"), strict=False):
+        for (position, name), dashes in zip(marks, ("--", ":", "-.", "-"), strict=False):
             line(position, color="#1b2530", linewidth=0.9, linestyle=dashes, label=_short(name))
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(framealpha=0.9, edgecolor="none", fontsize=8.5)
+    left, right = axes.get_xlim()
+    if not chart.log_x and right - left < 1e-3 * abs(right):
+        axes.locator_params(axis="x", nbins=4)  # the labels need many digits
+    rows = _add_legend(axes)
+    axes.set_title(_short(chart.title, 88), loc="left", fontweight="bold", fontsize=10, pad=8 + 14 * rows)
+
+
+def _add_legend(axes: Axes) -> int:
+    """Between the title and the plot, where it hides nothing. Returns the number of its rows."""
+    if not (names := axes.get_legend_handles_labels()[1]):
+        return 0
+    columns = min(len(names), max(1, _LETTERS_ACROSS // (max(map(len, names)) + 6)))
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, ncols=columns, frameon=False, fontsize=8.5)
+    return math.ceil(len(names) / columns)
 
 
 def _add(axes: Axes, series: Series, color: str) -> None:

@@ -19,6 +19,8 @@ class Unit(NamedTuple):
     def show(self, value: float, digits: int = 9) -> str:
         if math.isinf(value):
             return "infinite" if value > 0 else "minus infinite"
+        if not self.power and 0.999 <= value < 1:  # an availability says nothing until its nines have ended
+            digits = min(max(digits, int(-math.log10(1 - value)) + min(digits, 4)), 16)
         number = f"{value / self.size + 0.0:.{digits}g}"
         return f"{number} {self.name.removesuffix('s') if number == '1' else self.name}".rstrip()
 
@@ -32,6 +34,7 @@ class Unit(NamedTuple):
 
 NO_UNIT = Unit()
 HOURS = Unit("hours", 1.0, 1)
+MINUTES = Unit("minutes", 1 / 60, 1)
 PER_HOUR = Unit("per hour", 1.0, -1)
 
 

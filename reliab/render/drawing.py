@@ -168,6 +168,8 @@ def _notes(scene: Scene, items: Sequence[Item], given: str) -> list[str]:
             notes.append(
                 "Tested parts rise and fall with their tests. These figures are for that instant, and not averages."
             )
+        elif "mission_time" in scene.values.specification.features and time is not None:
+            notes.append("These figures are for that instant, and not averages.")
     symbols = {item.symbol for item in items}
     if "repeated" in symbols:
         notes.append("A dark circle is an event that is drawn more than once and counted once.")

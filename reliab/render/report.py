@@ -123,7 +123,10 @@ def _diagram(setting: Setting) -> str:
         for step, word in (("in", "Zoom in"), ("out", "Zoom out"), ("fit", "Fit"))
     )
     inside = f'<div class="tools">{buttons}</div><div class="view">{picture}</div>'
-    return f'<figure class="diagram" aria-label="Diagram of the model">{inside}</figure>'
+    specification, caution = setting.specification, ""
+    if specification.has_measures(*asked_at_the_mission(setting.values)):
+        caution = "<p>The figures in the diagram are those at one instant. For the measures over time, see above.</p>"
+    return f'{caution}<figure class="diagram" aria-label="Diagram of the model">{inside}</figure>'
 
 
 def _inline(picture: str) -> str:

@@ -60,6 +60,8 @@ class Names:
         owners = (name[:i] for i, character in enumerate(name + ".") if character == ".")
         if not self._incomplete and not any(owner in self._unreadable for owner in owners):
             hint = f"define it, as in `{'event' if isinstance(term, Reference) else 'param'} {spell_name(name)} = 0.01`"
+            if name in ("true", "false"):
+                hint = "a number belongs here: 1 for true, and 0 for false"
             self._effort -= len(self.definitions)
             if self._effort > 0:
                 member = next((known for known in self.definitions if known.endswith("." + name)), None)

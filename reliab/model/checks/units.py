@@ -21,6 +21,7 @@ from reliab.model.terms import (
     Question,
     RateShare,
     Summary,
+    walk,
 )
 
 
@@ -34,10 +35,11 @@ class Dimension(NamedTuple):
 
 _BARE = Dimension(0, bare=True, units=False)
 _PLAIN = Dimension(0, bare=False, units=False)
+_FEW_HOURS = 100
 _NOUNS: dict[float, str] = {0: "a plain number", 1: "a time", -1: "a rate"}
 _HINTS: dict[tuple[float, float], str] = {
     (1, -1): "a mean time between failures gives the rate `1 / ({})`",
-    (-1, 0): "for failure by the mission time write `exponential({})`",
+    (-1, 0): "for failure by the mission time write `exponential({})`; an initiator is an event tree's `frequency`",
     (-1, 1): "its mean time is `1 / ({})`",
 }
 
@@ -122,12 +124,31 @@ class Units:
                 self.expect(*found[0], 0, PLAIN.noun)
             return _PLAIN if any(dimension.units for _, dimension in found) else _BARE
         law = LAWS[call.function]
-        checked = [(argument, self.check(argument, kind), kind) for _, argument, kind in bind(call)]
+        self._check_interval(call)
+        checked = [(argument, self._of_argument(name, argument, kind), kind) for name, argument, kind in bind(call)]
         if law.result is ANY:
             alike = [(argument, dimension) for argument, dimension, kind in checked if kind.time_power is None]
             return self.agree(alike) if alike else _BARE
         # A law's time may meet numbers without units, which are then in hours.
         return Dimension(law.result.time_power or 0, bare=False, units=False)
+
+    def _of_argument(self, name: str, argument: Expression, kind: Kind) -> Dimension:
+        if name == "repair_rate" and (found := self._dimension(argument)).power == 1 and not found.bare:
+            message, hint = f"`{spell(argument)}` is a time, where a rate belongs", f"write `mttr = {spell(argument)}`"
+            self.diagnostics.append(Diagnostic(message, argument.place, hint))
+            return found
+        return self.check(argument, kind)
+
+    def _check_interval(self, call: Call) -> None:
+        """A short interval without a unit was likely meant in that of the rate."""
+        given = {name: argument for name, argument, _ in bind(call)}
+        interval = given.get("interval")
+        if not isinstance(interval, Number) or interval.value > _FEW_HOURS or "rate" not in given:
+            return
+        if units := {term.unit for term in walk(given["rate"]) if isinstance(term, Measure)} - {"hour", "FIT", "%"}:
+            message = f"the interval `{spell(interval)}` has no unit, and is read in hours"
+            hint = f"write `{spell(interval)} hours`, or `{spell(interval)} {min(units)}s`"
+            self.diagnostics.append(Diagnostic(message, interval.place, hint, "warning"))
 
     def _of_arithmetic(self, term: Arithmetic) -> Dimension:
         found = [self._dimension(operand) for operand in term.operands]
