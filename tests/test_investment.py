@@ -90,8 +90,8 @@ def test_independent_layers_against_exhaustive_search():
         check_against(reliab.loads(f"defense d {{ {'; '.join(lines)} }}"), "d", outcomes, seed)
 
 
-@pytest.mark.parametrize("negation", [False, True])
-def test_upgrades_in_any_model_against_exhaustive_search(negation):
+@pytest.mark.parametrize(("negation", "by_parameter"), [(False, False), (True, False), (True, True)])
+def test_upgrades_in_any_model_against_exhaustive_search(negation, by_parameter):
     tried = 0
     for seed in range(50):
         sample = RandomModel(
@@ -106,7 +106,11 @@ def test_upgrades_in_any_model_against_exhaustive_search(negation):
             e: (draw.choice([0, p / 2, p * 0.9, min(1, p + 0.1)]), Fraction(draw.randint(1, 30), 10))
             for e, p in sample.priors.items()
         }
-        lines = [f"upgrade {e}: to = {to}, cost = {float(cost)}" for e, (to, cost) in offers.items()]
+        text, lines = sample.text, []
+        for e, (to, cost) in offers.items():
+            if by_parameter and draw.random() < 0.5:
+                text, e = text.replace(f"event {e} = ", f"event {e} = of_{e}; param of_{e} = "), f"of_{e}"
+            lines.append(f"upgrade {e}: to = {to}, cost = {float(cost)}")
         outcomes = [
             (
                 sum(offers[e][1] for e in plan),
@@ -117,7 +121,7 @@ def test_upgrades_in_any_model_against_exhaustive_search(negation):
         ]
         if len({p for _, p in outcomes}) > 3:
             tried += 1
-            check_against(reliab.loads("\n".join([sample.text, *lines])), f"{sample.top} is {state}", outcomes, seed)
+            check_against(reliab.loads("\n".join([text, *lines])), f"{sample.top} is {state}", outcomes, seed)
     assert tried > 25
 
 

@@ -35,6 +35,12 @@ def query(setting: Setting, target: Target, label: str = "") -> Result:
     return _result(setting, target, setting.inference.answer(setting.values, [target], setting.findings), label)
 
 
+def value(setting: Setting, target: Target) -> Any:
+    """A float, or an array in the shape of the caller's."""
+    found = setting.numbers(target, math.prod(setting.shape or ()))
+    return float(found[0]) if setting.shape is None else _shaped(setting, found)
+
+
 def query_each(setting: Setting, targets: Sequence[Target]) -> list[Result]:
     formulas = [target for target in targets if isinstance(target, Formula)]
     answers = setting.inference.separately(setting.values, formulas, setting.findings)
@@ -63,10 +69,10 @@ def _result(setting: Setting, target: Formula, answer: Answer, label: str = "") 
 
 
 def _number_result(setting: Setting, target: Expression, label: str) -> NumberResult:
-    found, unit = setting.numbers(target, math.prod(setting.shape or ())), setting.unit(target)
+    found, unit = value(setting, target), setting.unit(target)
     return NumberResult(
         target=title_of(target),
-        value=float(found[0]) if setting.shape is None else _shaped(setting, found),
+        value=found,
         unit=unit.basic(),
         probability=None,
         distribution={},
@@ -75,7 +81,7 @@ def _number_result(setting: Setting, target: Expression, label: str) -> NumberRe
         time=_time(setting),
         label=label or (setting.label(target.name) if isinstance(target, ParameterName) else ""),
         _unit=unit,
-        _second_unit=None if setting.shape else second_unit(setting.specification, target, float(found[0])),
+        _second_unit=second_unit(setting.specification, target, found) if setting.shape is None else None,
         _time_unit=setting.time_unit(),
     )
 

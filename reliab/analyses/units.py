@@ -75,10 +75,10 @@ def _own_unit(specification: Specification, expression: Expression) -> str:
     needed = specification.needed(expression)
     if initiators := [each.frequency for each in needed if isinstance(each, EventTree) and each.frequency]:
         needed = specification.needed(*initiators)  # the branches of a tree only give probabilities
-    terms = walk(*(term for each in needed for term in each.terms()))
-    rates = [x for term in terms if has_process(term) for name, x, _ in bind(term) if name == "rate"]
-    units = {next(_units_in(specification, rate), "hour") for rate in rates}
-    return units.pop() if len(units) == 1 and units != {"FIT"} else "hour"
+    laws = (term for each in needed for term in walk(*each.terms()) if has_process(term))
+    units = (next(_units_in(specification, x), "hour") for law in laws for name, x, _ in bind(law) if name == "rate")
+    first = next(units, "hour")
+    return first if first not in ("hour", "FIT") and all(unit == first for unit in units) else "hour"
 
 
 def _named(written: str, power: float) -> Unit:

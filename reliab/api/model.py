@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
 from reliab.analyses import queries
-from reliab.analyses.results import NumberResult, Result, Run
+from reliab.analyses.results import Result, Run
 from reliab.api import arguments
 from reliab.api.arguments import Amount, Given, Options
 from reliab.api.loading import load_files, load_text
@@ -96,8 +96,7 @@ class Model(Toolbox, Studies):
         1010.0...
         """
         with self._setting(options, given, batch=True) as setting:
-            result = queries.query(setting, self._cautioned(setting, self._measured(expression)))
-            return result.value if isinstance(result, NumberResult) else result.probability
+            return queries.value(setting, self._cautioned(setting, self._measured(expression)))
 
     def query(self, target: str, given: Given = None, **options: Unpack[Options]) -> Result:
         """The distribution of `target`, and the engine that found it. For a number, its `value` and its `unit`."""

@@ -34,7 +34,7 @@ Analyses: TypeAlias = list[tuple[str, Callable[[], Analysis]]]
 
 _MOST_TARGETS = 6
 _BUDGET_STEPS = 8
-_SAMPLES_OF_A_MEASURE = 1000
+_SAMPLES_OF_A_MEASURE = 250  # each is a whole integral, and a section has a time limit
 
 
 class Section(NamedTuple):
