@@ -64,10 +64,10 @@ class _LineEnds(PostLex):
             seen.append(token)
             if self.record is not None:
                 self.record.append(token)
-            if token in ("(", "[", "{"):
+            if token.value in ("(", "[", "{"):  # comparing the token itself is far slower
                 opened.append(token)
                 statement[:] = seen[:1] if token == "{" else statement
-            elif token in (")", "]", "}"):
+            elif token.value in (")", "]", "}"):
                 opened.pop()
 
 
