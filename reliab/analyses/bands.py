@@ -60,11 +60,8 @@ def _against_high_demand(setting: Setting, system: System, average: float) -> st
     if not system.leaves:
         return "nothing fails at a rate"
     slots = list(system.slots)
-    for leaf in system.leaves:
-        if isinstance(_law_of(leaf), Steady) and leaf.direction in (
-            RISES,
-            FALLS,
-        ):  # its frequency counts its being down
+    for leaf in system.leaves:  # the frequency of a settled part counts its being down
+        if isinstance(_law_of(leaf), Steady) and leaf.direction in (RISES, FALLS):
             slots[leaf.slot] = np.eye(2)[:, [int(leaf.direction == FALLS)]]
     if solved(setting.inference, system.problem, slots)[1, 0] > _NEGLIGIBLE:
         plain = (

@@ -183,7 +183,7 @@ def _splits_differ(values: Values, group: Block, has_long_run: bool) -> Iterator
 
 def _telling_moments(values: Values, law: Call, process: Process, has_long_run: bool) -> list[Moment]:
     """The end of the mission, and the moments before its last tests."""
-    fixed = own_time(law) if LAWS[law.function].timed else None
+    fixed = own_time(law)
     assert values.time is not None
     end: Array = np.asarray(to_floats(values.time if fixed is None else values.measure(fixed, ANY)))
     found = [Moment(end), *([Moment(end, settled=True)] if has_long_run and fixed is None else [])]

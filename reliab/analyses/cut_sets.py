@@ -135,7 +135,7 @@ def cut_sets(
         left_out=measures.count - sum(selection.by_order.values()),
         left_out_probability=selection.left_out,
         coherent=found.coherent,
-        probability=setting.probability(target),
+        probability=setting.number(target),
         rare_event=measures.rare_event() if approximations else None,
         upper_bound=measures.upper_bound() if approximations else None,
         _when=_when(setting, target),

@@ -19,7 +19,7 @@ from reliab.laws.quantities import Array
 from reliab.model.arithmetic import OneAtATime, behind
 from reliab.model.blocks.block import number
 from reliab.model.definitions import TWO_STATES, Chain
-from reliab.model.terms import Expression, Formula, Occurrence, Question, Reference, Summary, walk
+from reliab.model.terms import Expression, Formula, Occurrence, Question, Reference, Summary
 from reliab.presentation.analysis import Analysis, Chart, Series
 from reliab.presentation.listings import Cell, Listing
 from reliab.presentation.units import NO_UNIT, Measured, Unit
@@ -125,8 +125,6 @@ class _Parts(NamedTuple):
 
 def importance(setting: Setting, target: Target, fussell_vesely: bool | None) -> Importance:
     meant = target if isinstance(target, Formula) else behind(target, setting.values)
-    inner = behind(meant.expression, setting.values) if isinstance(meant, Summary) else None
-    averaged, shares, note = None, None, "Fussell-Vesely by cut sets is defined for the probability at one time."
     if isinstance(meant, Question):
         asked = replace(
             setting, values=setting.values.at(meant.time), findings=[*findings_in(meant.given), *setting.findings]
@@ -137,22 +135,13 @@ def importance(setting: Setting, target: Target, fussell_vesely: bool | None) ->
         parts = _Parts(*(each[..., 0] for each in found))
         wanted = len(names) <= _FEW_EVENTS if fussell_vesely is None else fussell_vesely
         shares, note = _fussell_vesely(setting, meant, wanted)
-    elif isinstance(meant, Summary) and meant.measure != "peak" and isinstance(inner, Question) and inner.time is None:
-        averaged = _averaged(setting, meant, inner)
-    if averaged:
-        names, parts = averaged
-        note += "\nEach probability here is an average, and the other measures are ratios of averages."
-    elif not isinstance(meant, Formula):
-        names, parts = _by_forcing(setting, meant)
-        note += "\nThe others compare the target with each event forced to be true, and false, at all times."
-        note += "\nEach probability here is an average." * setting.specification.has_measures(meant)
-        numbers = [meant, *(each.value for each in setting.specification.parameters_in(meant).values())]
-        if any(isinstance(term, Occurrence) for term in walk(*numbers)):
-            note += "\nWhat is always true never comes about anew, so rank a frequency or a mean time by criticality."
+        top = float(parts.top[0])
+    else:
+        top, shares = setting.number(target), None
+        names, parts, note = _of_a_number(setting, meant, top)
     ranked = {name.partition(" is ")[0] for name in names}
     if chains := [d.name for d in setting.needed(target) if isinstance(d, Chain) and d.name not in ranked]:
         note += f"\nThere is no row for the states of {listing(chains)}; `sensitivity` ranks the parameters of a chain."
-    top = float(parts.top[0]) if isinstance(meant, Formula) else setting.number(target)
     with np.errstate(all="ignore"):
         columns = [
             parts.chance,
@@ -181,15 +170,32 @@ def importance(setting: Setting, target: Target, fussell_vesely: bool | None) ->
     events.sort(
         key=lambda each: [*(-float(f"{abs(x or 0):.12g}") for x in (each.criticality, each.birnbaum)), each.event]
     )
+    unit = setting.unit(target)
     return Importance(
         target=title_of(target),
         given=setting.given(),
         probability=top,
         events=tuple(events),
-        unit=setting.unit(target).basic(),
+        unit=unit.basic(),
         _note=note,
-        _unit=setting.unit(target),
+        _unit=unit,
     )
+
+
+def _of_a_number(setting: Setting, target: Expression, top: float) -> tuple[list[str], _Parts, str]:
+    """The events, their parts, and a note on what those mean. `top` is the value of `target`."""
+    note = "Fussell-Vesely by cut sets is defined for the probability at one time."
+    if isinstance(target, Summary) and target.measure != "peak":
+        inner = behind(target.expression, setting.values)
+        if isinstance(inner, Question) and inner.time is None and (averaged := _averaged(setting, target, inner)):
+            note += "\nEach probability here is an average, and the other measures are ratios of averages."
+            return *averaged, note
+    note += "\nThe others compare the target with each event forced to be true, and false, at all times."
+    if setting.specification.has_measures(target):
+        note += "\nEach probability here is an average."
+    if any(isinstance(term, Occurrence) for term in setting.specification.through_parameters(target)):
+        note += "\nWhat is always true never comes about anew, so rank a frequency or a mean time by criticality."
+    return *_by_forcing(setting, target, top), note
 
 
 def _at_one_time(setting: Setting, target: Formula) -> tuple[list[str], _Parts]:
@@ -230,11 +236,11 @@ def _averaged(setting: Setting, term: Summary, question: Question) -> tuple[list
     return names, _Parts(means[:1], *means[1:].reshape(6, -1))
 
 
-def _by_forcing(setting: Setting, target: Expression) -> tuple[list[str], _Parts]:
+def _by_forcing(setting: Setting, target: Expression, top: float) -> tuple[list[str], _Parts]:
     """Differences that are within the tolerance of the integration count as 0."""
     from reliab.engines.measures.quadrature import TOLERANCE
 
-    top, chances = setting.number(target), _causes_under(setting, target)
+    chances = _causes_under(setting, target)
     if not chances:
         raise ReliabError(f"`{title_of(target)}` depends on no basic event; `sensitivity` ranks its parameters")
     ends = np.zeros((2, len(chances)))

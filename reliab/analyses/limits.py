@@ -1,4 +1,4 @@
-"""What a model's asserts demand of a target, for plots and shares of samples."""
+"""What a model's asserts demand of a target, for plots and counts of samples."""
 
 from typing import NamedTuple
 
@@ -14,8 +14,8 @@ class Limit(NamedTuple):
     value: float
     is_upper: bool
 
-    def share_within(self, samples: Array) -> float:
-        return float(np.mean(samples <= self.value if self.is_upper else samples >= self.value))
+    def count_within(self, samples: Array) -> int:
+        return int(np.sum(samples <= self.value if self.is_upper else samples >= self.value))
 
 
 def limit_of(setting: Setting, target: Target) -> Limit | None:

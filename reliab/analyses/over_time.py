@@ -18,7 +18,7 @@ from reliab.engines.measures.system import System
 from reliab.errors import ReliabError, ResourceLimitError, UnstatedError
 from reliab.laws.moments import Moment
 from reliab.laws.quantities import HOURS_IN_YEAR, Array
-from reliab.model.arithmetic import single, to_floats
+from reliab.model.arithmetic import single
 from reliab.model.terms import Cases, Expression, Formula, Occurrence, Question, Summary
 from reliab.presentation.analysis import Analysis, Chart, Series
 from reliab.presentation.listings import Cell, Listing
@@ -145,7 +145,7 @@ def over_time(setting: Setting, target: Formula, points: int, with_bands: bool =
     curve = setting.using(setting.values.at(Cases(times))).sides(target, points)[1]
     span = measures.span(Summary("average", measures.probability))
     (down, up), drawn = setting.values.settle(lambda: _followed(span))
-    peak = measures.optional("The peak is", lambda: measures.value(Summary("peak", measures.probability)))
+    peak = measures.optional("The peak is", lambda: setting.number(Summary("peak", measures.probability)))
     rates = measures.optional("Frequencies and mean times are", measures.rates) or _Rates()
     found = bands(setting, target, down, rates.average) if with_bands else Bands(None, None, [])
     specification, frequency = setting.specification, Occurrence("frequency", measures.probability)
@@ -173,7 +173,7 @@ def over_time(setting: Setting, target: Formula, points: int, with_bands: bool =
         _unit=setting.time_unit(),
         _drawn=drawn,
         _tolerance=span.tolerance,
-        _rate_unit=own_unit if own_unit.size != 1 else second_unit(specification, frequency, 1.0),
+        _rate_unit=own_unit if own_unit.size != 1 else second_unit(specification, frequency, own_unit, 1.0),
         _is_downtime=not is_outcome and not setting.values.timing.frozen(target),
     )
 
@@ -193,9 +193,7 @@ class _Measures:
         self.probability, self.notes = Question(target, place=target.place), list[str]()
         self._frequency = Occurrence("frequency", self.probability)
         self._inference, self._values = setting.inference, setting.values.asked(setting.findings)
-
-    def value(self, expression: Expression) -> float:
-        return float(to_floats(self._values.each_case(expression)))
+        self._number = setting.number
 
     def span(self, term: Summary) -> Span:
         return self._values.settle(lambda: Span(self._values, term))
@@ -211,11 +209,13 @@ class _Measures:
 
     def rates(self) -> _Rates:
         values, frequency = self._values, self._frequency
-        average = partial(self.optional, "The average frequency is", lambda: self.value(Summary("average", frequency)))
+        average = partial(
+            self.optional, "The average frequency is", lambda: self._number(Summary("average", frequency))
+        )
         if as_outcome(values, frequency):
-            return _Rates(self.value(frequency), average())
+            return _Rates(self._number(frequency), average())
         system = values.settle(lambda: system_of(self._inference, values, frequency))[0]
-        first = self.optional("The mean time to failure is", lambda: self.value(Occurrence("mttf", self.probability)))
+        first = self.optional("The mean time to failure is", lambda: self._number(Occurrence("mttf", self.probability)))
         if not system.leaves:
             return _Rates(0.0, 0.0, first)
         at_the_end = self.optional("The frequency at the end is", lambda: self._rate_at_the_end(system))
@@ -229,13 +229,13 @@ class _Measures:
     def _rate_at_the_end(self, system: System) -> float:
         if any(leaf.can_jump_to_target() for leaf in system.leaves):
             system.refuse("the target can come about at set instants, which have no rate", "the average counts them")
-        return self.value(self._frequency)
+        return self._number(self._frequency)
 
     def _long_run(self, expression: Expression) -> float:
         term = Summary("long_run", expression)
         if (cut := self.span(term).cut) and len(cut.jump_times) > _MOST_JUMPS_UNASKED:
             raise ResourceLimitError(f"the tests repeat only after {len(cut.jump_times):,} of them; ask for `long_run`")
-        return self.value(term)
+        return self._number(term)
 
 
 def _followed(span: Span) -> tuple[tuple[float, float], _Drawn]:

@@ -81,7 +81,7 @@ def _number_result(setting: Setting, target: Expression, label: str) -> NumberRe
         time=_time(setting),
         label=label or (setting.label(target.name) if isinstance(target, ParameterName) else ""),
         _unit=unit,
-        _second_unit=second_unit(setting.specification, target, found) if setting.shape is None else None,
+        _second_unit=second_unit(setting.specification, target, unit, found) if setting.shape is None else None,
         _time_unit=setting.time_unit(),
     )
 

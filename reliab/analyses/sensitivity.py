@@ -148,14 +148,15 @@ def sensitivity(setting: Setting, target: Target, change: float) -> Sensitivity:
                 )
             )
     swings.sort(key=lambda swing: (-_effect(swing), swing.name))
+    unit = setting.unit(target)
     return Sensitivity(
         target=title_of(target),
         given=setting.given(),
         probability=setting.number(target),
         change=change,
         inputs=tuple(swings),
-        unit=setting.unit(target).basic(),
-        _unit=setting.unit(target),
+        unit=unit.basic(),
+        _unit=unit,
         _axis=axis_of(target),
         _unmoved=_unmoved(setting, target, inputs),
     )

@@ -85,7 +85,7 @@ def sequences(setting: Setting, name: str | None) -> Sequences:
             variable: str, name: str, end_state: str = "", tree: EventTree = tree, rate: float | None = rate
         ) -> Ending:
             tick(f"solving `{variable}`")
-            p, label = setting.probability(Reference(variable)), definitions[variable].label
+            p, label = setting.number(Reference(variable)), definitions[variable].label
             return Ending(
                 tree=tree.name,
                 name=name,
@@ -110,17 +110,14 @@ def sequences(setting: Setting, name: str | None) -> Sequences:
     totals = {
         end.name: sum(e.frequency or 0 for e in ends if e.name == end.name) for end in ends if end.name not in unknown
     }
-    time = setting.values.time
-    moves = (
-        any(setting.values.timing.of_name(n) & MOVES for tree in trees for n in (tree.name, *tree.sequences))
-        if time is not None
-        else False
-    )
+    time, names = setting.values.time, [name for tree in trees for name in (tree.name, *tree.sequences)]
+    if time is not None and not any(setting.values.timing.of_name(each) & MOVES for each in names):
+        time = None
     return Sequences(
         sequences=tuple(found),
         end_states=tuple(ends),
         frequencies=totals,
         notes=tuple(notes),
-        time=float(single(time)) if moves and time is not None else None,
+        time=None if time is None else float(single(time)),
         _time_unit=setting.time_unit(),
     )

@@ -55,9 +55,6 @@ class Setting:
     def number(self, target: Target) -> float:
         return float(self.numbers(target)[0])
 
-    def probability(self, target: Formula) -> float:
-        return self.number(target)
-
     def needed(self, target: Target) -> list[Definition]:
         """The definitions behind `target`, the evidence and the mission time."""
         mission = () if self.values.mission is None else (self.values.mission,)

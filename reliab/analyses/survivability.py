@@ -129,14 +129,14 @@ def survivability(
     asked = np.array([0, deadline or 0, *times])
     lost = struck.using(struck.values.at(Cases(asked))).sides(target, len(asked))[1]
     recovered = (1 - lost / lost[0]).clip(0, 1) if lost[0] else np.zeros(len(asked))
-    hit_chance = start.probability(hit) if hit else 1.0
+    hit_chance = start.number(hit) if hit else 1.0
     components = [
         Component(
             name=entry.name,
             presented_area=number(entry.name, "presented_area"),
             vulnerable_area=number(entry.name, "vulnerable_area") or 0.0,
             hits=number(entry.name, "hits"),
-            kill=start.probability(Reference(platform.full_name(entry.name))),
+            kill=start.number(Reference(platform.full_name(entry.name))),
             label=entry.label,
         )
         for entry in platform.each("component")

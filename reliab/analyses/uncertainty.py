@@ -45,7 +45,7 @@ class Uncertainty(Analysis):
     _unit: Unit = field(default=NO_UNIT, repr=False, compare=False)
     _axis: str = field(default="Probability", repr=False, compare=False)
     _limit: float | None = field(default=None, repr=False, compare=False)
-    _within_limit: float = field(default=0.0, repr=False, compare=False)  # a share of the samples
+    _within_limit: int = field(default=0, repr=False, compare=False)
 
     def _listings(self) -> list[Listing]:
         numbers = [("At the means", self.point_value), ("Mean", self.mean.value)]
@@ -58,7 +58,7 @@ class Uncertainty(Analysis):
             f"{count:,} draws of {what} were out of range, and were clipped." for what, count in self.clipped.items()
         ]
         if self._limit is not None:
-            within = f"{round(self._within_limit * self.samples):,} of them ({self._within_limit:.1%})"
+            within = f"{self._within_limit:,} of them ({self._within_limit / self.samples:.1%})"
             notes.insert(1, f"{within} are within the asserted limit of {self._unit.show(self._limit)}.")
         return [Listing(with_given(self.target, self.given), (), figures, notes, digits=6)]
 
@@ -112,6 +112,7 @@ def uncertainty(setting: Setting, target: Target, samples: int, seed: int) -> Un
     limit, low = limit_of(setting, target), float(found.min())
     high = max(float(found.max()), low + max(1e-9 * abs(low), 1e-300))
     edges = (np.geomspace if spans_decades([low, high]) else np.linspace)(low, high, 41)
+    unit = setting.unit(target)
     return Uncertainty(
         target=title_of(target),
         given=setting.given(),
@@ -126,9 +127,9 @@ def uncertainty(setting: Setting, target: Target, samples: int, seed: int) -> Un
             f"`{spell(term)}`" + f" at {place}" * bool(place): len(cases)
             for (term, place, _), cases in draws.clipped.items()
         },
-        unit=setting.unit(target).basic(),
-        _unit=setting.unit(target),
+        unit=unit.basic(),
+        _unit=unit,
         _axis=axis_of(target),
         _limit=limit.value if limit else None,
-        _within_limit=limit.share_within(found) if limit else 0.0,
+        _within_limit=limit.count_within(found) if limit else 0,
     )

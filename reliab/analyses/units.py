@@ -43,9 +43,8 @@ def unit_of(specification: Specification, expression: Expression, *limits: Expre
     return _named(next(_units_in(specification, *limits, *compared, expression), "hour"), power)
 
 
-def second_unit(specification: Specification, expression: Expression, value: float) -> Unit | None:
-    """One to show beside `unit_of`: a smaller one for a short time, or that of the rates that lie behind hours."""
-    unit = unit_of(specification, expression)
+def second_unit(specification: Specification, expression: Expression, unit: Unit, value: float) -> Unit | None:
+    """One to show beside its `unit`: a smaller one for a short time, or that of the rates that lie behind hours."""
     if unit.power == 1 and unit.size > 1 and 0 < value < unit.size / 10:
         return HOURS if value >= 1 else MINUTES
     if unit.power in (1, -1) and unit.size == 1 and (own := _own_unit(specification, expression)) != "hour":

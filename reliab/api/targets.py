@@ -59,9 +59,9 @@ def measured_target(specification: Specification, text: str | None) -> Target:
                 return query.expression
             if specification.states(query.question.target) == TWO_STATES:
                 break
-    elif not isinstance(found := any_target(specification, text), Formula):
-        return found
-    return two_state_target(specification, text)
+        return two_state_target(specification, None)
+    found = any_target(specification, text)
+    return _with_two_states(specification, found, text) if isinstance(found, Formula) else found
 
 
 def two_state_target(specification: Specification, text: str | None) -> Formula:
@@ -80,7 +80,10 @@ def two_state_target(specification: Specification, text: str | None) -> Formula:
         about = [spell(question.target) for question in specification.questions_in(number)]
         hint = f"it is about {listing(list(dict.fromkeys(about)))}" if about else "`query` gives its value"
         raise ReliabError(f"`{text}` is a number, and this needs an event or a formula; {hint}")
-    formula = target(specification, text)
+    return _with_two_states(specification, target(specification, text), text)
+
+
+def _with_two_states(specification: Specification, formula: Formula, text: str) -> Formula:
     if (states := specification.states(formula)) != TWO_STATES:
         raise ReliabError(f"`{text}` has the states {listing(states)}; ask for one, as in `{text} is {states[-1]}`")
     return formula

@@ -193,8 +193,7 @@ class Values:
         """The size of the batch that the numbers under `terms` make up."""
         missions = self._missions()
         sizes, may_differ = [1], self._family.draws or missions > 1 or "arrays" in self.specification.features
-        needed = self.specification.needed(*terms) if may_differ else []
-        for term in walk(*terms, *(term for each in needed for term in each.terms())):
+        for term in self.specification.terms_under(*terms) if may_differ else walk(*terms):
             if isinstance(term, Cases):
                 sizes.append(np.size(to_floats(self.chosen(plain(term.values)))))
             elif isinstance(term, Call) and (uniforms := self.uniforms(term)) is not None:

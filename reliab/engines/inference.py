@@ -18,8 +18,8 @@ from reliab.engines.circuit import Circuit, Stage
 from reliab.engines.contract import Demand
 from reliab.engines.memory import show_bytes
 from reliab.errors import Diagnostic, ImpossibleEvidenceError, ResourceLimitError, listing
-from reliab.laws.quantities import Array, Chance
-from reliab.model.arithmetic import OneAtATime, Value, from_chance
+from reliab.laws.quantities import Array
+from reliab.model.arithmetic import OneAtATime, Value, from_sides
 from reliab.model.definitions import Chain
 from reliab.model.specification import Specification
 from reliab.model.terms import Expression, Formula, Occurrence, Summary
@@ -141,7 +141,7 @@ class Inference:
 
     def probability(self, values: Values, target: Formula, findings: Sequence[Finding]) -> Value:
         false, true = self.answer(values, [target], findings).distributions[0]
-        return from_chance(Chance(true, false) if len(true) > 1 else Chance(true[0], false[0]))
+        return from_sides(true, false)
 
     def over_time(self, values: Values, term: Occurrence | Summary) -> Value:
         from reliab.engines.measures.dispatch import measure_over_time

@@ -52,12 +52,12 @@ RATE = Kind("a rate", -1, "cannot be negative", low=0)
 TIME = Kind("a time", 1, "cannot be negative", low=0)
 PERIOD = Kind("a time", 1, "must be above 0", low=sys.float_info.min)
 
+HOURS_IN_YEAR = 8760
 HOURS_IN = {  # as numerator, denominator
     "minute": (1, 60),
     "hour": (1, 1),
     "day": (24, 1),
     "week": (168, 1),
     "month": (730, 1),
-    "year": (8760, 1),
+    "year": (HOURS_IN_YEAR, 1),
 }
-HOURS_IN_YEAR = 8760

@@ -110,6 +110,11 @@ def from_chance(chance: Chance) -> Value:
     return from_float(true) if abs(true) <= abs(false) else EXACT.subtract(ONE, from_float(false))
 
 
+def from_sides(true: Array, false: Array) -> Value:
+    """With one case, a single number."""
+    return from_chance(Chance(true, false) if len(true) > 1 else Chance(true[0], false[0]))
+
+
 def from_cases(values: Sequence[Value]) -> Value:
     """One batch of the single `values`."""
     return Batch(*np.array([[np.ravel(side)[0] for side in as_batch(value)[:2]] for value in values]).T)

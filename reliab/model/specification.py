@@ -158,6 +158,10 @@ class Specification:
                     found[tree.name] = tree
         return list(found.values())
 
+    def terms_under(self, *terms: Term) -> list[Term]:
+        """Every term in `terms`, and in the definitions that they need."""
+        return walk(*terms, *(term for definition in self.needed(*terms) for term in definition.terms()))
+
     def asked_about(self) -> list[Formula]:
         """The formulas of the queries, and those in the measures that they ask for."""
         found = []
@@ -179,11 +183,15 @@ class Specification:
                     pending.append(definition.value)
         return found
 
+    def through_parameters(self, expression: Expression) -> list[Term]:
+        """Every term in `expression`, and in its `parameters_in`."""
+        return walk(expression, *(parameter.value for parameter in self.parameters_in(expression).values()))
+
     def questions_in(self, expression: Expression) -> list[Question]:
         """Those of its P(...) and its measures, through parameters and initiators."""
         found, pending, trees = [], [expression], set[str]()
         for each in pending:
-            for term in walk(each, *(parameter.value for parameter in self.parameters_in(each).values())):
+            for term in self.through_parameters(each):
                 if isinstance(term, Question):
                     found.append(term)
                 elif isinstance(term, Occurrence) and (tree := self.initiator(term.question.target)):
@@ -193,8 +201,7 @@ class Specification:
 
     def has_measures(self, *terms: Term) -> bool:
         """Whether `terms` depend on a measure over time."""
-        everything = walk(*terms, *(term for definition in self.needed(*terms) for term in definition.terms()))
-        return any(isinstance(term, Occurrence | Summary) for term in everything)
+        return any(isinstance(term, Occurrence | Summary) for term in self.terms_under(*terms))
 
     def initiator(self, formula: Formula) -> EventTree | None:
         """The event tree of which `formula` is an outcome: a sequence, an end state, or gates that need one of them."""

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from reliab.laws.catalogue import LAWS
 from reliab.model.arithmetic import other_arguments, own_time
 from reliab.model.definitions import Chain, Definition
 from reliab.model.inspection import follows_time, has_process
@@ -134,7 +133,7 @@ class Timing:
                     seen.add((variable, use.name))
                     stack += [(variable, part) for part in reversed(definition.terms())]
             elif has_process(term):
-                time = own_time(term) if LAWS[term.function].timed else None
+                time = own_time(term)
                 found |= {variable: None} if time is not None and not self.moves(time) else {}
             elif isinstance(term, Question | Summary | Occurrence) and not self.moves(term):
                 found[variable] = None

@@ -29,7 +29,6 @@ from reliab.model.terms import (
     ParameterName,
     Question,
     Summary,
-    walk,
 )
 from reliab.watch import tick
 
@@ -72,8 +71,7 @@ def _directions(values: Values, term: Expression) -> set[int]:
 def _require_rates(setting: Setting, target: Expression, options: Sequence[Option]) -> None:
     """A plain probability never fails anew, so it would seem to be the best upgrade for a frequency or a mean time."""
     specification, timing = setting.specification, setting.values.timing
-    terms = walk(target, *(term for definition in specification.needed(target) for term in definition.terms()))
-    asked = [term.question.target for term in terms if isinstance(term, Occurrence)]
+    asked = [term.question.target for term in specification.terms_under(target) if isinstance(term, Occurrence)]
     at_rates = {d.name for d in specification.needed(*(each for each in asked if not specification.initiator(each)))}
     for name, _, after in options:
         had_a_law = any(timing.traits(each) for each, _ in specification.definitions[name].quantities()[:1])
@@ -125,9 +123,12 @@ class Trials:
                 plan = tuple(sorted((*plan, i)))
         return plan
 
-    def best(self, budget: Fraction, goal: float | None, seconds: float) -> Outcome:
-        """The best plan within `budget`, or the cheapest that meets `goal`. Of equal plans, the cheapest."""
-        deadline, quick = time.monotonic() + seconds, self.greedy(budget, goal)
+    def best(self, budget: Fraction, goal: float | None, quick: Bought, seconds: float) -> Outcome:
+        """The best plan within `budget`, or the cheapest that meets `goal`. Of equal plans, the cheapest.
+
+        `quick` is the greedy plan, to fall back on if the time runs out.
+        """
+        deadline = time.monotonic() + seconds
         best: Bought = ()
         for plan in self._by_rising_cost(budget):
             if time.monotonic() > deadline:
@@ -162,11 +163,10 @@ def plans_for_a_number(
     trials, plans = Trials(setting, target), []
     everything = tuple(range(len(trials.options)))
     for done, budget in enumerate(budgets):
-        limit, seconds = (
-            trials.cost(everything) if budget is None else exact(budget),
-            seconds_for_one_of(len(budgets) - done),
-        )
-        quick, (best, proven) = trials.greedy(limit, goal), trials.best(limit, goal, seconds)
+        limit = trials.cost(everything) if budget is None else exact(budget)
+        seconds = seconds_for_one_of(len(budgets) - done)
+        quick = trials.greedy(limit, goal)
+        best, proven = trials.best(limit, goal, quick, seconds)
         if goal is not None and (best is None or (method == "greedy" and not trials.meets(quick, goal))):
             aim = f"brings `{title}` to {unit.show(goal)}"
             if not proven:

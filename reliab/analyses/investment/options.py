@@ -45,7 +45,8 @@ def cause_of(definition: Definition) -> str:
 
 def options_for(setting: Setting, target: Target) -> list[Option]:
     needed, options = {definition.name for definition in setting.specification.needed(target)}, []
-    needed |= {each.name for each in setting.needed(target) if isinstance(each, Parameter)}  # those of the mission too
+    if (mission := setting.values.mission) is not None:
+        needed |= {each.name for each in setting.specification.needed(mission) if isinstance(each, Parameter)}
     for definition in setting.specification.definitions.values():
         if isinstance(definition, Layer) and definition.upgraded and definition.cost and definition.name in needed:
             name, cost, after = definition.name, definition.cost, definition.upgraded
@@ -101,7 +102,7 @@ class Options:
         )
         self._entangled |= any(isinstance(setting.specification.definitions[o.name], Parameter) for o in options)
         self.options, self.helps, self.is_product = options, np.zeros(len(options), bool), False
-        self.base = setting.probability(target) if self._entangled else self._compile()
+        self.base = setting.number(target) if self._entangled else self._compile()
 
     def _compile(self) -> float:
         definitions = self._setting.specification.definitions
@@ -161,9 +162,7 @@ class Options:
         """`plans` has a row for each plan and a column for each option."""
         if self._entangled:
             bought = [[self.options[i] for i in np.flatnonzero(plan)] for plan in plans]
-            return np.array(
-                [with_bought(self._setting, each, self._target).probability(self._target) for each in bought]
-            )
+            return np.array([with_bought(self._setting, each, self._target).number(self._target) for each in bought])
         if self.is_product:
             return np.asarray(self.base * np.where(plans, self.after[:, 1] / self.before[:, 1], 1).prod(axis=1))
         circuit = self._setting.inference.circuit(self._problem, len(plans), conditionals=True)

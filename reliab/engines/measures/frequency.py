@@ -15,8 +15,8 @@ from reliab.engines.contract import share
 from reliab.engines.inference import Inference
 from reliab.engines.influence import influence
 from reliab.engines.measures.changes import becomes_true, solved
-from reliab.engines.measures.system import Leaf, System
-from reliab.errors import Diagnostic, ReliabWarning, UnstatedError, listing
+from reliab.engines.measures.system import Leaf, System, cannot_be_found
+from reliab.errors import Diagnostic, ReliabWarning, listing
 from reliab.laws.moments import Moment
 from reliab.laws.quantities import Array
 from reliab.model.arithmetic import Value, from_float
@@ -49,7 +49,7 @@ def as_outcome(values: Values, term: Occurrence) -> Expression | None:
             "it holds sequences, and is not an outcome of one event tree",
             "add up the frequency of each outcome",
         )
-    raise UnstatedError(Diagnostic(f"`{spell(term)}` cannot be found: {fault}", term.place, hint), fault)
+    raise cannot_be_found(term, fault, hint)
 
 
 def system_of(inference: Inference, values: Values, term: Occurrence) -> tuple[System, Moment]:

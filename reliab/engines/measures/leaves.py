@@ -1,12 +1,12 @@
 """The process behind the probability of a basic event, found from how it is written."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
 
 from reliab.compiler.values import Values
-from reliab.laws.catalogue import LAWS
 from reliab.laws.moments import SAME_INSTANT, Moment
 from reliab.laws.processes import Flows, Process, Share, Sudden, joint
 from reliab.laws.quantities import ANY, Array, Chance
@@ -63,6 +63,17 @@ class Switch(Process):
         return joint(
             before.false * after.false, before.false * after.true, before.true * after.false, before.true * after.true
         )
+
+
+def factored(product: Arithmetic, varies: Callable[[Expression], object]) -> tuple[Expression, Expression] | None:
+    """The one factor that `varies`, and the product of the others. None if there are several, or it is a divisor."""
+    factors = list(zip(("*", *product.operators), product.operands, strict=True))
+    varying = [position for position, (_, factor) in enumerate(factors) if varies(factor)]
+    if len(varying) != 1 or factors[varying[0]][0] != "*":
+        return None
+    _, factor = factors.pop(varying[0])
+    operators, operands = zip(*factors, strict=True)
+    return factor, Arithmetic((Number(Decimal(1)), *operands), operators)
 
 
 class Processes:
@@ -127,21 +138,18 @@ class Processes:
         raise _without_rates()
 
     def _require_constant(self, law: Call) -> None:
-        time = own_time(law) if LAWS[law.function].timed else None
+        time = own_time(law)
         if time is not None and not self._timing.moves(time):
             raise _fixed_in_time()
         if time is not None or any(map(self._timing.moves, other_arguments(law))):
             raise _without_rates()
 
     def _multiple(self, product: Arithmetic, depth: int) -> Process | None:
-        factors = list(zip(("*", *product.operators), product.operands, strict=True))
-        timed = [position for position, (_, factor) in enumerate(factors) if self._timing.traits(factor)]
-        if len(timed) > 1 or factors[timed[0]][0] != "*":
+        if (found := factored(product, self._timing.traits)) is None:
             raise _without_rates()
-        inner = self._behind(factors.pop(timed[0])[1], depth - 1)
-        operators, operands = zip(*factors, strict=True)
-        share = self._values.measure(Arithmetic((Number(Decimal(1)), *operands), operators), ANY)
-        true, false, _ = as_batch(share)
+        law, share = found
+        inner = self._behind(law, depth - 1)
+        true, false, _ = as_batch(self._values.measure(share, ANY))
         return inner and Share(inner, Chance(true, false))
 
     def _is_switch(self, term: Expression, depth: int) -> bool:

@@ -10,11 +10,13 @@ from reliab.compiler.values import Values
 from reliab.engines.inference import Inference
 from reliab.engines.measures.course import Course, Cut, Window
 from reliab.engines.measures.frequency import as_outcome, jumps_to_true, system_of
+from reliab.engines.measures.leaves import factored
 from reliab.engines.measures.quadrature import TOLERANCE, Function, Integrand
-from reliab.errors import Diagnostic, ReliabWarning, UnstatedError
+from reliab.engines.measures.system import cannot_be_found
+from reliab.errors import Diagnostic, ReliabWarning
 from reliab.laws.moments import Moment
-from reliab.laws.quantities import ANY, TIME, Array, Chance
-from reliab.model.arithmetic import BadValue, Value, as_batch, behind, from_chance, to_floats
+from reliab.laws.quantities import ANY, TIME, Array
+from reliab.model.arithmetic import BadValue, Value, as_batch, behind, from_sides, to_floats
 from reliab.model.spelling import spell
 from reliab.model.terms import (
     Arithmetic,
@@ -101,7 +103,7 @@ def _value(rows: Array) -> Value:
     true, false = rows if len(rows) == 2 else (rows[0], 1 - rows[0])
     if len(rows) == 2:
         true, false = true / (true + false), false / (true + false)
-    return from_chance(Chance(true, false) if len(true) > 1 else Chance(true[0], false[0]))
+    return from_sides(true, false)
 
 
 def _peaks(span: Span) -> Array:
@@ -137,12 +139,9 @@ class _Jumps:
                 signed = zip(("+", *expression.operators), map(self.total, expression.operands), strict=True)
                 return np.asarray(sum(part if sign == "+" else -part for sign, part in signed))
             case Arithmetic() if expression.operators[0] != "^":
-                factors = list(zip(("*", *expression.operators), expression.operands, strict=True))
-                moving = [position for position, (_, factor) in enumerate(factors) if timing.moves(factor)]
-                if len(moving) == 1 and factors[moving[0]][0] == "*":
-                    counted = self.total(factors.pop(moving[0])[1])
-                    operators, operands = zip(*factors, strict=True)
-                    return counted * self._number(Arithmetic((Number(Decimal(1)), *operands), operators))
+                if found := factored(expression, timing.moves):
+                    moving, constant = found
+                    return self.total(moving) * self._number(constant)
         self.refuse_any(expression, "only sums and constant multiples of such a frequency can be averaged")
         return np.zeros(1)
 
@@ -150,8 +149,7 @@ class _Jumps:
         for _, term in self._values.timing.moving(expression).terms:
             if isinstance(term, Occurrence) and not as_outcome(self._values, term) and self._count(term).any():
                 fault = f"`{spell(term.question.target)}` can become true at set instants, such as tests or steps"
-                message = f"`{spell(self._term)}` cannot be found: {fault}"
-                raise UnstatedError(Diagnostic(message, self._term.place, hint), fault)
+                raise cannot_be_found(self._term, fault, hint)
 
     def _number(self, expression: Expression) -> Array:
         return np.atleast_1d(to_floats(self._values.measure(expression, ANY)))

@@ -72,6 +72,11 @@ def sides_of(process: Process, moment: Moment) -> Array:
     return np.array(np.broadcast_arrays(false, true), float).reshape(2, -1)
 
 
+def cannot_be_found(measure: Expression, fault: str, hint: str, where: Located | None = None) -> UnstatedError:
+    message = f"`{spell(measure)}` cannot be found: {fault}"
+    return UnstatedError(Diagnostic(message, (where and where.place) or measure.place, hint), fault)
+
+
 class System:
     """`asker` is the measure, which a refusal names. The `slots` of the leaves are those at `moment`."""
 
@@ -105,8 +110,7 @@ class System:
             graph[leaf.node] = graph[leaf.node]._replace(support=b"")
 
     def refuse(self, fault: str, hint: str, where: Located | None = None) -> NoReturn:
-        message = f"`{spell(self.asker)}` cannot be found: {fault}"
-        raise UnstatedError(Diagnostic(message, (where and where.place) or self.asker.place, hint), fault)
+        raise cannot_be_found(self.asker, fault, hint, where)
 
     def cases(self) -> int:
         return max([slot.shape[-1] for slot in self.slots], default=1)
@@ -163,7 +167,7 @@ class _WithProcesses(Lowering):
             self.literals[name] = self._rows_that_change(definition)
         elif isinstance(definition, Table) and self._is_sparse(definition):
             reason = NoProcess("has too many parents that change with time", "write it with gates or `noisy_or`")
-            self.literals[name] = self._unstated_table(name, definition, reason)
+            self.literals[name] = self._stand_in(name, definition, reason, len(definition.state_names()))
         else:
             super()._define(name)
         return None
@@ -173,8 +177,7 @@ class _WithProcesses(Lowering):
             reason = NoProcess(
                 "has a count that changes with time", "write a gate for each count, and switch with events"
             )
-            self.unstated[len(self.slots)] = spell(formula), formula, reason
-            return self._table((), np.full((2, 1), 0.5))
+            return self._stand_in(spell(formula), formula, reason)
         return super()._formula(formula)
 
     def _leaf(self, name: str, probability: Expression, definition: Located) -> int:
@@ -183,8 +186,7 @@ class _WithProcesses(Lowering):
         try:
             process = None if name in self._values.forced else self._known.of(probability)
         except NoProcess as reason:
-            self.unstated[slot] = name, definition, reason
-            return self._table((), np.full((2, 1), 0.5))
+            return self._stand_in(name, definition, reason)
         if process is None:
             return self._cause(name, sides(self._values.measure(probability, PROBABILITY)))
         if isinstance(process, Share):
@@ -212,7 +214,8 @@ class _WithProcesses(Lowering):
         simple = table.state_names() == TWO_STATES and all(len(row.values) == 1 for row in table.rows)
         if not simple or any(map(self._values.timing.traits, table.parents)):
             hint = "a table can have laws only with two states, under parents that never change; use events and gates"
-            return self._unstated_table(table.name, table, NoProcess("has rows that change with time", hint))
+            reason = NoProcess("has rows that change with time", hint)
+            return self._stand_in(table.name, table, reason, len(table.state_names()))
         conditions: list[Formula] = []
         for row in table.rows:
             pairs = zip(table.parents, row.pattern or (), strict=False)
@@ -227,7 +230,7 @@ class _WithProcesses(Lowering):
         ]
         return self._some_cause(table, causes, [row.values[0] for row in table.rows])
 
-    def _unstated_table(self, name: str, table: Located, reason: NoProcess) -> int:
-        size = len(self._specification.definitions[name].state_names())
-        self.unstated[len(self.slots)] = name, table, reason
+    def _stand_in(self, name: str, where: Located, reason: NoProcess, size: int = 2) -> int:
+        """For a part without a process, which is refused only if the target turns out to depend on it."""
+        self.unstated[len(self.slots)] = name, where, reason
         return self._table((), np.full((size, 1), 1 / size))

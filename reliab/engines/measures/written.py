@@ -283,7 +283,7 @@ class _Cells:
         return found
 
     def _law(self, call: Call) -> None:
-        time = own_time(call) if LAWS[call.function].timed else None
+        time = own_time(call)
         others = [argument for argument in other_arguments(call) if self._values.timing.moves(argument)]
         for argument in others:
             self._graded(self.enclose(argument), call)

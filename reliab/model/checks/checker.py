@@ -13,7 +13,7 @@ from reliab.model.checks.tables import coverage_faults, shape_faults, with_known
 from reliab.model.definitions import Definition, FullTable, Parameter, Table
 from reliab.model.specification import Draft, NumberQuery, Query, Specification, terms_of
 from reliab.model.structures import EventTree, ParameterUpgrade, Upgrade
-from reliab.model.terms import Expression, Number, Occurrence, ParameterName, Question, Reference, Term, Truth, walk
+from reliab.model.terms import Expression, Number, Occurrence, ParameterName, Question, Reference, Term, Truth
 from reliab.watch import tick
 
 
@@ -109,8 +109,8 @@ def _initiator_faults(specification: Specification) -> Iterator[Diagnostic]:
             yield Diagnostic(f"the frequency of `{tree.name}` depends on itself", tree.place, "through an outcome")
             continue
         assert tree.frequency is not None
-        numbers = [tree.frequency, *(each.value for each in specification.parameters_in(tree.frequency).values())]
-        causes = specification.cone(term.question.target for term in walk(*numbers) if isinstance(term, Occurrence))
+        terms = specification.through_parameters(tree.frequency)
+        causes = specification.cone(term.question.target for term in terms if isinstance(term, Occurrence))
         branches = set(specification.cone(map(Reference, tree.sequences))) if causes else set()
         shared = [name for name in causes if name in branches and definitions[name].quantities()]
         if shared:

@@ -123,9 +123,9 @@ class Units:
             elif found:
                 self.expect(*found[0], 0, PLAIN.noun)
             return _PLAIN if any(dimension.units for _, dimension in found) else _BARE
-        law = LAWS[call.function]
-        self._check_interval(call)
-        checked = [(argument, self._of_argument(name, argument, kind), kind) for name, argument, kind in bind(call)]
+        law, bound = LAWS[call.function], bind(call)
+        self._check_interval({name: argument for name, argument, _ in bound})
+        checked = [(argument, self._of_argument(name, argument, kind), kind) for name, argument, kind in bound]
         if law.result is ANY:
             alike = [(argument, dimension) for argument, dimension, kind in checked if kind.time_power is None]
             return self.agree(alike) if alike else _BARE
@@ -139,9 +139,8 @@ class Units:
             return found
         return self.check(argument, kind)
 
-    def _check_interval(self, call: Call) -> None:
+    def _check_interval(self, given: dict[str, Expression]) -> None:
         """A short interval without a unit was likely meant in that of the rate."""
-        given = {name: argument for name, argument, _ in bind(call)}
         interval = given.get("interval")
         if not isinstance(interval, Number) or interval.value > _FEW_HOURS or "rate" not in given:
             return
