@@ -16,7 +16,7 @@ from reliab.compiler.graph import CONSTANT, FALSE, TRUE, Node, Op, Problem
 from reliab.compiler.slots import batch_size, sides, support_of
 from reliab.compiler.table_rows import NumericRow, numeric_rows, written_out
 from reliab.compiler.values import Values
-from reliab.errors import BadValue, model_error
+from reliab.errors import BadValue, Diagnostic, model_error
 from reliab.laws.quantities import COUNT, Array
 from reliab.model import structures
 from reliab.model.arithmetic.totals import vote_threshold
@@ -36,7 +36,7 @@ from reliab.model.definitions import (
     known_state,
 )
 from reliab.model.spelling import spell
-from reliab.model.terms import Disconnected, Formula, Operation, Reference, Truth
+from reliab.model.terms import DYNAMIC_OPERATORS, Disconnected, Formula, Operation, Reference, Truth
 from reliab.watch import tick
 
 # A table in full is one node, but grows with the combinations of its parents' states. A chain grows with its rows.
@@ -255,6 +255,8 @@ class Lowering:
             return TRUE if formula.value else FALSE
         if isinstance(formula, Disconnected):
             return self._disconnected(formula)
+        if formula.operator in DYNAMIC_OPERATORS:
+            raise model_error(Diagnostic(f"`{formula.operator}` cannot be solved", formula.place))
         inputs = tuple([self._formula(operand) for operand in formula.operands])
         match formula.operator:
             case "not":

@@ -8,7 +8,7 @@ from lark import Token
 
 from reliab.errors import Place
 from reliab.language.term_builder import Items, Setting, TermBuilder, label_of, name_of
-from reliab.model import structures
+from reliab.model import dynamic, structures
 from reliab.model.blocks.block import Block, Entry, word_of
 from reliab.model.blocks.expansion import block_class
 from reliab.model.definitions import (
@@ -26,7 +26,7 @@ from reliab.model.definitions import (
     Table,
 )
 from reliab.model.specification import NumberQuery, Query, Requirement
-from reliab.model.terms import Expression, Formula, Located, NoValue, Number, Reference
+from reliab.model.terms import Expression, Formula, Located, NoValue, Number, ParameterName, Reference
 
 
 @dataclass(frozen=True, slots=True)
@@ -263,6 +263,37 @@ class StatementBuilder(TermBuilder):
             sequences[new.name] = replace(so_far, ways=(*so_far.ways, way), label=so_far.label or label_of(quoted))
         tree = structures.EventTree(name, tuple(sequences), frequency, label=label_of(label), place=self._at(token))
         return [tree, *sequences.values(), *structures.end_states(name, list(sequences.values()))]
+
+    # Rules for how events fail and are repaired
+
+    def trigger(self, items: Items) -> dynamic.Trigger:
+        source, *listed, label = items
+        given = [item for item in listed if isinstance(item, Setting)]
+        dependents = self.parents([item for item in listed if not isinstance(item, Setting)])
+        probability = self._settings(given, ("probability",), "a trigger").get("probability")
+        return dynamic.Trigger("", source, dependents, probability, label=label_of(label), place=source.place)
+
+    def in_order(self, items: Items) -> dynamic.InOrder:
+        *names, label = items
+        return dynamic.InOrder("", self.parents(names), label=label_of(label), place=self._span(names[0], names[-1]))
+
+    def exclusive(self, items: Items) -> dynamic.Exclusive:
+        *names, label = items
+        return dynamic.Exclusive("", self.parents(names), label=label_of(label), place=self._span(names[0], names[-1]))
+
+    def crew(self, items: Items) -> dynamic.Crew:
+        """A crew. The parser has read the names in `repairs` as numbers, like the value of any setting."""
+        token, *given, label = items
+        settings = self._settings(given, ("size", "repairs"), "a crew", lists=True)
+        size = self._not_a_list(token, self._needed(settings, "size", token))
+        listed = settings.get("repairs", ())
+        repairs = []
+        for item in listed if isinstance(listed, tuple) else [listed]:
+            if isinstance(item, ParameterName):
+                repairs.append(Reference(item.name, place=item.place))
+            else:
+                self._fault("`repairs` lists basic events", item, "write it like `repairs = [pump_a, pump_b]`")
+        return dynamic.Crew(name_of(token), size, tuple(repairs), label=label_of(label), place=self._at(token))
 
     # Blocks of settings
 

@@ -20,7 +20,7 @@ from reliab.language.parser import parse, tokens
 _TIGHT_BEFORE = frozenset({",", ":", ";", ")", "]", "%", "^", "**"})  # no space comes before these
 _TIGHT_AFTER = frozenset({"(", "[", "^", "**"})  # and none after these
 # Kinds of token, by their names in the grammar: those that `(` follows without a space, and those that end an operand.
-_CALLED = frozenset({"NAME", "P", "OCCURRENCE", "SUMMARY", "VOTE", "BLOCK", "NOISY_OR", "DISCONNECTED"})
+_CALLED = frozenset({"NAME", "P", "OCCURRENCE", "SUMMARY", "VOTE", "BLOCK", "DYNAMIC", "NOISY_OR", "DISCONNECTED"})
 _ENDS_A_VALUE = frozenset({"NAME", "QUOTED_NAME", "NUMBER", "CLOSE", "PERCENT", "FIT"})
 _UNIT = re.compile("(minute|hour|day|week|month|year)s?")
 _OPENING = ("(", "[", "{")

@@ -27,6 +27,10 @@ _EXAMPLES = {
     "network": "network roads { a -- b: time = 3, availability = 0.9 }",
     "markov": "markov pump { up -> down: 1e-3 per hour }",
     "event_tree": "event_tree fire { sequence spread: alarm, not sprinkler -> damage }",
+    "trigger": "trigger surge: pump_a, pump_b, probability = 0.3",
+    "in_order": "in_order crack, leak",
+    "exclusive": "exclusive stuck_open, stuck_shut",
+    "crew": "crew fitters: size = 1, repairs = [pump_a, pump_b]",
     "fleet": "fleet wing { size = 4, required = 2, failure = 0.1, repair = 0.1 }",
     "strikes": "strikes raid { rate = 6 per day; segment bridge; damage span: closed = 24 hours }",
     "platform": "platform ship { hits = 4, presented_area = 300; component engine: vulnerable_area = 48 }",
@@ -130,7 +134,7 @@ def _hint(token: Token, trail: Trail, expected: set[str]) -> str:
     if token in ("-", "+") and "query" in line and not in_formula:
         return "give the sum a name with `param`, and query that"
     if in_formula and token == "(" and previous.type == "NAME":
-        functions = ("atleast", "series", "parallel", "k_of_n")
+        functions = ("atleast", "series", "parallel", "k_of_n", "spare", "pand", "por")
         return did_you_mean(previous, functions, "`and`, `or` and `xor` stand between")
     if token == ":" and ":" in line and "layer" not in line:
         return "start each row on a new line, or put `;` between rows"

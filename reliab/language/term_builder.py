@@ -161,7 +161,7 @@ class TermBuilder:
         return Operation(cast(Operator, str(word)), tuple(operands), count, place=self._span(word, close))
 
     def block(self, items: Items) -> Operation:
-        """`series(...)` or `parallel(...)`, which is built like a vote without a count."""
+        """`series(...)`, `parallel(...)` or a dynamic gate, which is built like a vote without a count."""
         return self.vote([items[0], None, *items[1:]])
 
     def disconnected(self, items: Items) -> Disconnected:

@@ -31,8 +31,17 @@ from reliab.model.definitions import (
     Path,
     Table,
 )
+from reliab.model.dynamic import Rule
 from reliab.model.specification import Specification
-from reliab.model.spelling import spell, spell_name, spell_number, spell_query, spell_requirement, spell_state
+from reliab.model.spelling import (
+    spell,
+    spell_name,
+    spell_number,
+    spell_query,
+    spell_requirement,
+    spell_rule,
+    spell_state,
+)
 from reliab.model.terms import Call, Formula, NoValue, Operation, Reference, Truth
 
 _WIDTH = 120  # a longer formula is wrapped
@@ -137,6 +146,8 @@ def _statement(definition: Definition, definitions: Mapping[str, Definition]) ->
         case Defense():
             layers = [_layer(definitions[layer.name]) for layer in definition.layers]
             return _block(f"defense {name}", definition, layers)
+        case Rule():
+            return spell_rule(definition) + label
         case structures.Upgrade():
             settings = _settings({"to": definition.to, "cost": definition.cost})
             return f"upgrade {spell(definition.event)}: {settings}{label}"

@@ -1,8 +1,10 @@
 """Terms written out as `.rel` text, for messages, headings and files."""
 
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 
+from reliab.model.dynamic import Crew, InOrder, Restriction, Rule, Trigger
 from reliab.model.specification import NumberQuery, Query, Requirement
 from reliab.model.terms import (
     Arithmetic,
@@ -116,13 +118,28 @@ def spell_requirement(requirement: Requirement) -> str:
     return f"{spell(requirement.left)} {requirement.relation} {spell(requirement.right)}{within}"
 
 
+def spell_rule(rule: Rule) -> str:
+    """`rule` as a statement, without its label."""
+    if isinstance(rule, Crew):
+        return f"crew {spell_name(rule.name)}: size = {spell(rule.size)}, repairs = [{_listed(rule.repairs)}]"
+    if isinstance(rule, Trigger):
+        chance = "" if rule.probability is None else f", probability = {spell(rule.probability)}"
+        return f"trigger {spell(rule.source)}: {_listed(rule.dependents)}{chance}"
+    assert isinstance(rule, Restriction)
+    return f"{'in_order' if isinstance(rule, InOrder) else 'exclusive'} {_listed(rule.members)}"
+
+
+def _listed(terms: Iterable[Term]) -> str:
+    return ", ".join(map(spell, terms))
+
+
 def _spell_operation(operation: Operation) -> str:
     if operation.operator == "not":
         return "not " + _as_operand(operation.operands[0], _BINDING["and"])
     if operation.operator in _BINDING:
         return f" {operation.operator} ".join(_as_operand(operand, _BINDING["and"]) for operand in operation.operands)
     arguments = operation.operands if operation.count is None else (operation.count, *operation.operands)
-    return f"{operation.operator}({', '.join(map(spell, arguments))})"
+    return f"{operation.operator}({_listed(arguments)})"
 
 
 def _spell_arithmetic(term: Arithmetic) -> str:

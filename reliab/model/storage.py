@@ -17,7 +17,7 @@ import numpy as np
 
 from reliab.errors import Diagnostic, Place, ReliabError, Source
 from reliab.laws.quantities import Kind
-from reliab.model import definitions, structures, terms
+from reliab.model import definitions, dynamic, structures, terms
 from reliab.model.blocks.block import Block, Entry
 from reliab.model.blocks.fleet import Fleet
 from reliab.model.specification import NumberQuery, Query, Requirement, Specification
@@ -54,6 +54,10 @@ _CLASSES: Mapping[str, type] = {
     "sequence": structures.Sequence,
     "upgrade": structures.Upgrade,
     "parameter upgrade": structures.ParameterUpgrade,
+    "trigger": dynamic.Trigger,
+    "in order": dynamic.InOrder,
+    "exclusive": dynamic.Exclusive,
+    "crew": dynamic.Crew,
     "block": Block,
     "entry": Entry,
     "fleet": Fleet,

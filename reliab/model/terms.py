@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 from reliab.errors import Place
 from reliab.laws.quantities import Array
@@ -16,7 +16,9 @@ from reliab.laws.quantities import Array
 # Readers refuse deeper nesting inside one statement, so code may recurse over a term. Chains of names have no limit.
 DEEPEST_NESTING = 100
 
-Operator: TypeAlias = Literal["and", "or", "not", "xor", "atleast", "series", "parallel", "k_of_n"]
+DynamicOperator: TypeAlias = Literal["spare", "pand", "por", "strict_pand", "strict_por"]
+Operator: TypeAlias = Literal["and", "or", "not", "xor", "atleast", "series", "parallel", "k_of_n"] | DynamicOperator
+DYNAMIC_OPERATORS = frozenset(get_args(DynamicOperator))  # these depend on the order in which their operands failed
 BLOCK_OPERATORS = ("series", "parallel", "k_of_n")
 
 

@@ -12,6 +12,7 @@ import pytest
 import reliab
 from reliab.model import storage
 from reliab.model.definitions import Chain, Definition, RandomNode
+from reliab.model.dynamic import Restriction, Rule
 from reliab.model.terms import Located
 
 from support.common import EXAMPLES, ROOT
@@ -67,7 +68,7 @@ def test_every_class_of_a_model_has_a_tag():
     kinds = [Located]
     for kind in kinds:
         kinds += [each for each in kind.__subclasses__() if each.__module__.startswith("reliab.model.")]
-    abstract = {kind.__name__ for kind in (Located, Definition, RandomNode, Chain)}
+    abstract = {kind.__name__ for kind in (Located, Definition, RandomNode, Chain, Rule, Restriction)}
     assert {kind.__name__ for kind in kinds} - abstract <= {kind.__name__ for kind in storage._CLASSES.values()}
 
 

@@ -3,15 +3,20 @@
 A reader sees one statement at a time, so it cannot know that `query x` or `upgrade x` names a parameter.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import chain, count
 from typing import NamedTuple
 
 from reliab.errors import Diagnostic
 from reliab.model.definitions import Definition, FullTable, Parameter, Table
+from reliab.model.dynamic import Crew, Rule, Trigger
 from reliab.model.specification import Draft, NumberQuery, Query, terms_of
+from reliab.model.spelling import spell_rule
 from reliab.model.structures import ParameterUpgrade, Upgrade
 from reliab.model.terms import Number, ParameterName, Question, Reference, Term
+
+_LONGEST_NAME = 60  # characters of a rule's text that make up its name
 
 
 class Gathered(NamedTuple):
@@ -28,6 +33,8 @@ def gather(draft: Draft) -> Gathered:
     repeated = []
     faults = []
     for definition in draft.definitions:
+        if isinstance(definition, Rule) and not isinstance(definition, Crew):
+            definition = _named(definition, definitions)
         first = definitions.setdefault(definition.name, definition)
         if first is not definition:
             repeated.append(definition)
@@ -48,6 +55,16 @@ def gather(draft: Draft) -> Gathered:
         if isinstance(definition, Upgrade)
     }
     return Gathered(definitions, repeated, [_query_as_meant(query, definitions) for query in draft.queries], faults)
+
+
+def _named(rule: Rule, taken: Container[str]) -> Rule:
+    """`rule` with its text for a name. Of two that read alike, the second gets `#2`."""
+    bare = replace(rule, probability=None) if isinstance(rule, Trigger) else rule
+    text = spell_rule(bare).replace("`", "")
+    if len(text) > _LONGEST_NAME:
+        text = f"{text[:_LONGEST_NAME].rpartition(' ')[0]} ..."
+    names = chain([text], (f"{text} #{number}" for number in count(2)))
+    return replace(rule, name=next(name for name in names if name not in taken))
 
 
 def _upgrade_as_meant(upgrade: Upgrade, definitions: Mapping[str, Definition]) -> Upgrade:
@@ -77,6 +94,9 @@ def outermost_terms(draft: Draft, gathered: Gathered) -> Iterator[tuple[Term, bo
             yield formula, isinstance(definition, Table | FullTable)
         if isinstance(definition, Upgrade) and not isinstance(definition, ParameterUpgrade):
             yield definition.event, True
+        if isinstance(definition, Trigger):
+            for dependent in definition.dependents:
+                yield dependent, False
         for quantity in definition.quantities():
             if type(quantity.expression) is not Number:
                 yield quantity.expression, False
