@@ -102,7 +102,7 @@ def split(problem: Problem, inside: Collection[int] = ()) -> list[Step]:
     targets = {literal >> 1 for literal in problem.targets} - {0}  # node 0 is the constant
     observed = [literal >> 1 for literal in problem.evidence]
     live = reachable(graph, [*targets, *observed])
-    part = _connected_parts(graph, live)
+    part = connected_parts(graph, live)
     evidence: dict[int, list[int]] = {}  # by part
     for literal in problem.evidence:
         evidence.setdefault(part[literal >> 1], []).append(literal)
@@ -136,7 +136,7 @@ def whole(problem: Problem) -> tuple[Step, dict[int, int]]:
     return step._replace(module=step.module._replace(outputs=())), local
 
 
-def _connected_parts(graph: Graph, live: Sequence[int]) -> list[int]:
+def connected_parts(graph: Graph, live: Sequence[int]) -> list[int]:
     """For each live node, one node that stands for all it is connected with. The constant connects nothing.
 
     This is union-find. A node's leader is never numbered below it, so one pass downwards finishes all paths.

@@ -31,6 +31,7 @@ import numpy as np
 from reliab.compiler.modules import Step
 from reliab.compiler.slots import batch_size
 from reliab.engines.scheduling.circuit import Circuit, chunk, inputs_of
+from reliab.engines.solvers.interface import Slope
 from reliab.errors import ResourceLimitError
 from reliab.laws.quantities import Array
 from reliab.watch import tick
@@ -119,11 +120,12 @@ def _pass_back(circuit: Circuit, slots: Sequence[Array], priors: dict[int, Array
         inputs = inputs_of(step, slots, priors)
         if not step.final and ~step.results[0] not in effects:
             continue
+        slopes = solver.slopes(inputs) if solver.slopes and not step.final else {}
         for slot, local in solver.conditionals(inputs).items():
             if step.final:
                 effects[step.sources[slot]] = _in_a_final_module(step, local, inputs[slot], target)
             else:
-                effects[step.sources[slot]] = _through_a_module(local, effects[~step.results[0]])
+                effects[step.sources[slot]] = _through_a_module(local, slopes.get(slot), effects[~step.results[0]])
     return effects
 
 
@@ -141,13 +143,16 @@ def _in_a_final_module(step: Step, local: Array, prior: Array, target: Array) ->
     return _Effect(joint, slope, noise if step.results else 0 * noise)
 
 
-def _through_a_module(local: Array, outer: _Effect) -> _Effect:
-    """The effect of an input, from `local`, which is P(output | its state), and the effect of that output."""
+def _through_a_module(local: Array, own: Slope | None, outer: _Effect) -> _Effect:
+    """The effect of an input, from `local`, which is P(output | its state), and the effect of that output.
+
+    `own` is the slope of the output, if the solver gave it.
+    """
     joint = (local[:, :, np.newaxis] * outer.joint).sum(axis=1)
     if len(local) == 2 and outer.slope is not None:
-        own_slope = _difference(local, complementary=True)[1]
-        noise = _noise_of_smaller_side(local) * np.abs(outer.slope).max(axis=0) + np.abs(own_slope) * outer.noise
-        return _Effect(joint, own_slope * outer.slope, noise)
+        own = own or Slope(_difference(local, complementary=True)[1], _noise_of_smaller_side(local))
+        noise = own.noise * np.abs(outer.slope).max(axis=0) + np.abs(own.value) * outer.noise
+        return _Effect(joint, own.value * outer.slope, noise)
     slope = _difference(joint, complementary=False) if len(local) == 2 else None
     return _Effect(joint, slope, np.where(outer.noise > 0, _noise_of_larger_side(joint), 0))
 

@@ -121,7 +121,8 @@ class Cache:
         def prepare(module: Module, easy: bool) -> Solver:
             solver = prepared.get((module, easy))
             if solver is None:
-                solver = self._solver(module, closed_form.NAME if easy else engine, workload)
+                chosen = closed_form.NAME if easy and engine != choice.AUTO else engine
+                solver = self._solver(module, chosen, workload)
                 prepared[module, easy] = solver
             return solver
 

@@ -1,8 +1,11 @@
 """How `auto` chooses an engine for a module.
 
-A module with independent inputs has a closed form. For the others, a contraction competes with a decision diagram. The
-cost of a contraction can be told from its plan. That of a diagram cannot: one can only try to build it, in rounds with
-a growing budget of nodes (`bdd/race.py`), and a round that fails is time lost. So:
+A module with independent inputs has a closed form. One with a wide vote gets a tally, if the vote's inputs fall into
+independent groups. So does a wide vote of independent inputs if a pass back is wanted, at which the tally is better.
+
+For the others, a contraction competes with a decision diagram. The cost of a contraction can be told from its plan.
+That of a diagram cannot: one can only try to build it, in rounds with a growing budget of nodes (`bdd/race.py`), and a
+round that fails is time lost. So:
 
 1. A contraction whose first plan is quick is taken at once, and oxidd, the library of diagrams, is never loaded.
 2. A round of diagrams is tried for as long as it costs much less than the best plan would. The planner gets time in
@@ -19,13 +22,15 @@ The times that are compared here are not measured. They are estimates from count
 """
 
 import math
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from reliab.compiler.modules import Module
 from reliab.engines.solvers.closed_form import solver as closed_form
 from reliab.engines.solvers.contraction import solver as contraction
 from reliab.engines.solvers.contraction.search import Search
-from reliab.engines.solvers.interface import Solver, TooLarge, Workload
+from reliab.engines.solvers.interface import Declined, Solver, TooLarge, Workload
+from reliab.engines.solvers.tally.cut import wide_votes
 
 if TYPE_CHECKING:
     from reliab.engines.solvers.bdd.race import Race
@@ -44,7 +49,13 @@ _SHARE_FOR_PLANNING = 1 / 4
 
 def cheapest(module: Module, workload: Workload) -> Solver:
     """The solver that is likely to be quickest. Raises `TooLarge`, with each engine's reason, if none fits."""
-    if closed_form.serves(module):
+    is_closed = closed_form.serves(module)
+    if (workload.conditionals or not is_closed) and wide_votes(module.graph):
+        from reliab.engines.solvers.tally import solver as tally
+
+        with suppress(Declined):
+            return tally.prepare(module, workload, cheapest)
+    if is_closed:
         return closed_form.prepare(module, workload)
     return _Contest(module, workload).winner()
 

@@ -41,6 +41,13 @@ class Outcome(NamedTuple):
     exponent: Array | int = 0
 
 
+class Slope(NamedTuple):
+    """How much likelier a module's output is to be true when an input is true than when it is false, for each case."""
+
+    value: Array
+    noise: Array  # the most that rounding can have put into it
+
+
 class Solver(NamedTuple):
     """One module prepared by one engine: two functions of the module's slots, and what they cost.
 
@@ -49,6 +56,9 @@ class Solver(NamedTuple):
     `conditionals` serves a module with one output at most. For the slot of each table without inputs it gives
     P(output, evidence | that table's state), with axes for the table's state, the output's state and the batch. It
     costs one pass back, however many such tables there are.
+
+    `slopes` is offered by a solver that can find some of them, by slot, with more digits than the difference of two
+    conditionals has. It works on floats, and is the one place where a solver subtracts.
     """
 
     engine: str
@@ -59,6 +69,7 @@ class Solver(NamedTuple):
     detail: str = ""  # for `--explain`
     batch_cells: int | None = None  # for each case of a large batch in `solve`, if that needs fewer
     kept_bytes: int = 0  # about how much it holds between calls, beyond what goes with the size of the module
+    slopes: Callable[[Sequence[Array]], dict[int, Slope]] | None = None
 
 
 class Engine(Protocol):
