@@ -2,18 +2,21 @@
 
 import contextlib
 import os
+import re
 import sys
 import threading
 import traceback
 import unicodedata
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 _EXCERPT_WIDTH = 120  # characters of a faulty line
 _MOST_SHOWN = 200  # faults in one error
+# What a message says of one copy alone: lists of names, numbers, and the names of a cycle.
+_PARTICULARS = re.compile(r"`[^`]*`(?:(?:,| and| or) (?:`[^`]*`|[0-9]+ more))*|-?[0-9][-+0-9.,e]*|: .* -> .*")
 _CATCHING = threading.RLock()
 _PACKAGE = os.path.dirname(__file__) + os.sep
 
@@ -53,6 +56,21 @@ class Source:
         return f"Source({self.name!r})"
 
 
+class Copy(Source):
+    """A text as one use of a component, or one turn of a loop, has it. A fault in it says `how` it was reached.
+
+    `origin` is the place of the `part` or the `for`, which may lie in a copy too. `prefix` starts the part's names.
+    """
+
+    def __init__(self, original: Source, how: str, origin: "Place | None", prefix: str) -> None:
+        super().__init__(original.name, original.text)
+        self.original, self.how, self.origin, self.prefix = original, how, origin, prefix
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.original.lines
+
+
 class Place(NamedTuple):
     """`width` characters of a source. Lines and columns count from 1."""
 
@@ -89,7 +107,27 @@ class Diagnostic:
         if self.place is None:
             return message + (f"; {hint}" if hint else "")
         excerpt, marker = _excerpt(self.place)
-        return f"{self.place}: {self.severity}: {message}\n   {excerpt}\n   {marker} {hint}".rstrip()
+        lines = [f"{self.place}: {self.severity}: {message}\n   {excerpt}\n   {marker} {hint}".rstrip()]
+        source = self.place.source
+        while isinstance(source, Copy) and source.origin:
+            if source.how:
+                lines.append(f"   {printable(source.how)}, at {source.origin}")
+            source = source.origin.source
+        return "\n".join(lines)
+
+    def gist(self) -> Hashable:
+        """What it shares with the same fault in other copies of its line, which differ in their names and numbers."""
+        if self.place is None or not isinstance(self.place.source, Copy):
+            return self
+        return self.place.source.name, *self.place[1:], self.severity, _PARTICULARS.sub("", self.message)
+
+
+def distinct(faults: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """`faults` without repeats. Of those in the copies of one line, the first stands for all."""
+    firsts: dict[Hashable, Diagnostic] = {}
+    for fault in faults:
+        firsts.setdefault(fault.gist(), fault)
+    return list(firsts.values())
 
 
 class UnstatedError(ModelError):
@@ -102,7 +140,12 @@ class UnstatedError(ModelError):
 
 def warn(*notices: Diagnostic | str) -> None:
     """Give each of `notices` to the user, as a ReliabWarning that points at the line which called reliab."""
+    gists: set[Hashable] = set()
     for notice in notices:
+        if isinstance(notice, Diagnostic):
+            if notice.gist() in gists:
+                continue
+            gists.add(notice.gist())
         warnings.warn(str(notice), ReliabWarning, stacklevel=_depth_of_the_caller())
 
 
@@ -128,7 +171,7 @@ def caught_warnings() -> Iterator[list[warnings.WarningMessage]]:
 
 def model_error(*faults: Diagnostic) -> ModelError:
     """One error for all `faults`, in the order of their places."""
-    unique = sorted(dict.fromkeys(faults), key=lambda f: (f.place.source.name, *f.place[1:3]) if f.place else ())
+    unique = sorted(distinct(faults), key=lambda f: (f.place.source.name, *f.place[1:3]) if f.place else ())
     parts = [str(fault) for fault in unique[:_MOST_SHOWN]]
     if len(unique) > _MOST_SHOWN:
         parts.append(f"... and {len(unique) - _MOST_SHOWN} more")

@@ -13,6 +13,8 @@ from reliab.errors import ReliabError
 from reliab.formats.bayes.tables import Tables
 from reliab.model import structures
 from reliab.model.checks.checker import check
+from reliab.model.components.matching import is_pattern
+from reliab.model.components.patterns import fill_patterns, is_unresolved, yield_to_groups
 from reliab.model.definitions import (
     Defense,
     Definition,
@@ -27,9 +29,10 @@ from reliab.model.definitions import (
     Table,
 )
 from reliab.model.specification import Draft, reporting
-from reliab.model.terms import Expression, Formula, NoValue, Operation, Reference
+from reliab.model.terms import Expression, Formula, NoValue, Operation, Reference, used_names
 from reliab.request.amounts import Amount, Arrays
 from reliab.request.arguments import State
+from reliab.request.construction import checked_with_shape, needs_blueprint
 
 RowKey: TypeAlias = State | tuple[State, ...]
 
@@ -38,7 +41,7 @@ class Builder:
     """Collects definitions, in any order, for `build` to check. Each method returns the builder.
 
     A number may also be an expression, such as `"exponential(1e-4 per hour)"`. An input is a name, whatever characters
-    it holds; only `formula` arguments are parsed.
+    it holds; only `formula` arguments are parsed. In a list of inputs, `"pump[*]"` stands for every match.
 
     >>> Builder().event("a", 0.5).event("b", 0.25).any_of("top", ["a", "b"]).build().probability("top")
     0.625
@@ -46,16 +49,26 @@ class Builder:
 
     def __init__(self) -> None:
         self._draft = Draft("<built>")
+        self._shaping: list[str] = []  # of the models that were included
 
     def build(self) -> Model:
         """Check all that was added, and return it as a model."""
-        return announced(check(self._draft))
+        # Patterns are filled in on a copy, since more may be added to match them.
+        old = self._draft
+        draft = replace(
+            old, definitions=list(old.definitions), missions=list(old.missions), diagnostics=[], unreadable=set()
+        )
+        yield_to_groups(draft)
+        used = fill_patterns(draft, by_text=True) if needs_blueprint(draft) else {}
+        return announced(checked_with_shape(draft, [*self._shaping, *(name for name in used if used[name])]))
 
     def include(self, model: Model) -> Self:
         """Add everything in another model."""
         specification = model._specification
         self._draft.definitions += specification.definitions.values()
         self._draft.missions += filter(None, [specification.mission])
+        self._draft.parts += specification.parts
+        self._shaping += specification.shaping
         self._draft.queries += specification.queries
         self._draft.requirements += specification.requirements
         return self
@@ -190,6 +203,7 @@ class Builder:
             label,
         )
         self._draft.definitions += events.values()
+        self._draft.unresolved.update(own for own, event in events.items() if is_unresolved(event.probability))
         return self
 
     def _extend_defense(self, name: str, layer: Reference) -> None:
@@ -201,6 +215,9 @@ class Builder:
         definitions.append(Defense(name, (layer,)))
 
     def _add(self, definition: Definition, label: str) -> Self:
+        terms = definition.terms()
+        if is_unresolved(*terms) or any("[" in use.name and is_pattern(use.name) for use in used_names(*terms)):
+            self._draft.unresolved.add(definition.name)
         self._draft.definitions.append(replace(definition, label=" ".join(str(label).split())))
         return self
 

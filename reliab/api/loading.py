@@ -12,14 +12,16 @@ from reliab.errors import Diagnostic, ModelError, ReliabError, ResourceLimitErro
 from reliab.files import DEEPEST_INCLUDE, INCLUDES_TOO_DEEP, as_source, cycle_of_includes, read_bytes
 from reliab.formats import recognition
 from reliab.model.checks.checker import check
+from reliab.model.components.patterns import yield_to_groups
 from reliab.model.inspection import changes_with_time
 from reliab.model.specification import Draft, Specification
+from reliab.request.construction import apply_all, blueprint_of, built, needs_blueprint
 from reliab.watch import tick
 
 if TYPE_CHECKING:
     from reliab.formats.mef.includes import Includes
     from reliab.formats.xml_tree import Element
-    from reliab.language.builder import Include
+    from reliab.language.component_builder import Include
 
 
 def load_files(paths: Sequence[Path], data: Sequence[Path] = ()) -> Specification:
@@ -92,21 +94,28 @@ class _Loader:
         read_rel(source, self._draft, partial(self._include, folder, chain))
 
     def finish(self) -> Specification:
-        """Read the MEF files together, apply the tables of data, and check the whole."""
+        """Read the MEF files together, expand components, apply the tables of data, and check the whole."""
         if self._mef:
             from reliab.formats.mef.reader import read_mef
 
             read_mef(self._mef, self._draft)
-        if self._own_data or self._data:
-            from reliab.data.tables import apply_tables
-
-            for paths in (self._own_data, self._data):
-                apply_tables(self._draft, [(path, self._content(path)) for path in dict.fromkeys(paths)])
-            if self._mef and not self._has_rel and any(map(changes_with_time, self._draft.definitions)):
+        tables = [
+            [(str(path), self._content(path)) for path in dict.fromkeys(paths)]
+            for paths in (self._own_data, self._data)
+        ]
+        draft = self._draft
+        blueprint = blueprint_of(draft, tables)
+        if not needs_blueprint(draft):
+            apply_all(draft, tables)
+            if any(tables) and self._mef and not self._has_rel and any(map(changes_with_time, draft.definitions)):
                 from reliab.formats.mef.values import USUAL_MISSION
 
-                self._draft.usual_mission = self._draft.usual_mission or USUAL_MISSION
-        return replace(check(self._draft), files=tuple(self._files))
+                draft.usual_mission = draft.usual_mission or USUAL_MISSION
+                blueprint = replace(blueprint, usual_mission=draft.usual_mission)
+        if needs_blueprint(draft):  # a table may have brought an index
+            return replace(built(blueprint), files=tuple(self._files))
+        yield_to_groups(draft)
+        return replace(check(draft), files=tuple(self._files))
 
     def _include(self, folder: Path, chain: dict[str, str], include: "Include") -> None:
         """Follow an `include` or a `data` statement of a `.rel` file in `folder`."""

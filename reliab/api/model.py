@@ -145,12 +145,13 @@ class Model(
         """Draw `target`, or the whole model, to `depth` levels below it. `path` ends in .svg, .png, .pdf or .dot."""
         from reliab.diagrams.drawing import draw
 
-        formula: Formula | None = None
-        if isinstance(target, str) and isinstance(self._specification.definitions.get(target), Network | EventTree):
-            formula = Reference(target)
-        elif target is not None:
-            formula = arguments.formula(self._specification, target)
         with self._scenario(options, given) as scenario:
+            specification = scenario.specification
+            formula: Formula | None = None
+            if isinstance(target, str) and isinstance(specification.definitions.get(target), Network | EventTree):
+                formula = Reference(target)
+            elif target is not None:
+                formula = arguments.formula(specification, target)
             draw(as_path(path), scenario, formula, depth, probabilities)
 
     def report(self, path: File, **options: Unpack[Options]) -> Run:

@@ -4,11 +4,13 @@ import sys
 from argparse import Namespace
 
 from reliab.analyses.queries.result import Run
+from reliab.api.model import Model
 from reliab.cli.options import GIVEN, JSON, MODEL, SOLVING, TABLES, files_among, given, model_of, options
 from reliab.cli.printing import print_json, show
 from reliab.cli.registry import argument, subcommand
 from reliab.errors import ReliabError
 from reliab.output.results import plain_data
+from reliab.request.reshaping import reshaped
 
 _EXPLAIN = argument("--explain", "also show modules, engines, sizes and times")
 _MORE_FILES = argument("files", "more files of the same model", "FILE", is_file=True, nargs="*")
@@ -68,8 +70,8 @@ def query(arguments: Namespace) -> None:
     """
     files = files_among(arguments.targets)
     model = model_of(arguments, last=files)
-    targets = [word for word in arguments.targets if word not in files] or model.top_events
-    if not targets:
+    targets = [word for word in arguments.targets if word not in files]
+    if not targets and not model.top_events:
         raise ReliabError(f"{arguments.model} has no events to query")
     results = tuple(model._query_each(targets, given(model, arguments.given), options(arguments)))
     _show(Run(results=results, asserts=(), passed=True), arguments, ("results",))
@@ -85,6 +87,7 @@ def check(arguments: Namespace) -> None:
     """
     model = model_of(arguments, last=arguments.files)
     model.check(**options(arguments))
+    model = Model(reshaped(model._specification, options(arguments)["params"] or {}))
     count = len(model.variables)
     if not model._specification.definitions:
         raise ReliabError(f"{arguments.model} defines nothing")

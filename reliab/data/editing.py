@@ -6,6 +6,8 @@ from reliab.data.rows import Row
 from reliab.data.units import units_in
 from reliab.errors import BadValue, Place, did_you_mean
 from reliab.laws.catalogue import LAWS
+from reliab.model.components.patterns import is_unresolved
+from reliab.model.components.statements import Pattern
 from reliab.model.definitions import Definition, Parameter
 from reliab.model.specification import Draft, terms_of
 from reliab.model.spelling import spell
@@ -30,6 +32,8 @@ class Editor:
     def put(self, definition: Definition) -> None:
         """Replace the definition of that name, or add it."""
         definitions = self.draft.definitions
+        if is_unresolved(*definition.terms()):
+            self.draft.unresolved.add(definition.name)
         if definition.name in self.positions:
             definitions[self.positions[definition.name]] = definition
         else:
@@ -84,7 +88,14 @@ class Editor:
         for definition in draft.definitions:
             terms += definition.terms()
         used = {term.name: type(term) for term in walk(*terms) if isinstance(term, Reference | ParameterName)}
-        return {**dict.fromkeys(draft.awaited, Reference), **used}
+        used = {name: kind for name, kind in used.items() if not isinstance(name, Pattern)}
+        passed = dict.fromkeys((use.name for use in draft.passed), Reference)
+        return {
+            **passed,
+            **dict.fromkeys(draft.awaited, Reference),
+            **dict.fromkeys(draft.wanted, ParameterName),
+            **used,
+        }
 
 
 def _is_uncertain(expression: Expression) -> bool:

@@ -42,6 +42,7 @@ def apply_tables(draft: Draft, files: Sequence[tuple[Path, bytes]]) -> None:
                     values.apply(row)
             except BadValue as bad:
                 _refuse(row, bad, draft)
+    values.apply_patterns()
 
 
 def _kind(sheet: Sheet) -> str:

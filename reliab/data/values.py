@@ -12,7 +12,9 @@ from reliab.data.roles import Roles
 from reliab.data.rows import Row
 from reliab.errors import BadValue, Place, did_you_mean, name_list
 from reliab.model.blocks.block import Block
+from reliab.model.components.matching import Catalogue, is_pattern, most_specific
 from reliab.model.definitions import Definition, Event, House, Parameter
+from reliab.model.specification import reporting
 from reliab.model.terms import Expression, ParameterName, Term
 
 
@@ -21,6 +23,7 @@ class Values:
 
     def __init__(self, editor: Editor) -> None:
         self._editor = editor
+        self._covered: dict[str, dict[str, Row]] = {}  # for each name, the rows with patterns that cover it
 
     @cached_property
     def _mentioned(self) -> dict[str, type[Term]]:
@@ -32,13 +35,42 @@ class Values:
         draft = self._editor.draft
         return Roles(draft), {each.name: each.value for each in draft.definitions if isinstance(each, Parameter)}
 
+    @cached_property
+    def _catalogue(self) -> Catalogue:
+        return Catalogue({**self._editor.positions, **self._mentioned})
+
     def apply(self, row: Row) -> None:
-        """Set what a row names, or define it if the model only uses that name."""
-        editor = self._editor
+        """Set what a row names, or define it if the model only uses that name. A row with a pattern waits."""
         # Both are cached, and must be taken before the first row changes anything.
+        mentioned, _ = self._mentioned, self._model
+        name = row.needed("name").strip("`")
+        if name in self._editor.positions or name in mentioned or not is_pattern(name):
+            self._apply(row, name)
+            return
+        place = row.cells["name"].place
+        self._editor.claim(name, place)
+        matches = self._catalogue.matches(name, place)
+        if not matches:
+            raise BadValue(f"`{name}` matches nothing", place, "a span counts upwards")
+        for match in matches:
+            self._covered.setdefault(match, {})[name] = row
+
+    def apply_patterns(self) -> None:
+        """Give each name that has no row of its own the most specific row whose pattern covers it."""
+        notes = self._editor.draft.diagnostics
+        noted: dict[Place | None, str] = {}  # a cell's faults and warnings are given for one name, and stand for all
+        for name, rows in self._covered.items():
+            if name in self._editor.given:
+                continue
+            before = len(notes)
+            with reporting(notes):
+                self._apply(rows[most_specific(list(rows), name, next(iter(rows.values())).place)], name)
+            notes[before:] = [note for note in notes[before:] if noted.setdefault(note.place, name) == name]
+
+    def _apply(self, row: Row, name: str) -> None:
+        editor = self._editor
         mentioned = self._mentioned
         roles, parameters = self._model
-        name = row.needed("name").strip("`")
         keys = _number_keys(row, name)
         place = row.cells["name"].place
         editor.claim(name, place)

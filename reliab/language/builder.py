@@ -1,16 +1,21 @@
 """The methods that the parser calls for the rules that make a statement. `term_builder` says how they are called."""
 
-from dataclasses import dataclass, replace
+import re
+from dataclasses import replace
 from decimal import Decimal
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from lark import Token
 
 from reliab.errors import Place
-from reliab.language.term_builder import Items, Setting, TermBuilder, label_of, name_of
+from reliab.language.component_builder import ComponentBuilder, Include, Mission
+from reliab.language.term_builder import Items, Setting, label_of, name_of
+from reliab.language.typography import plain
 from reliab.model import dynamic, structures
+from reliab.model.assembly import Lines, NetworkLine
 from reliab.model.blocks.block import Block, Entry, word_of
 from reliab.model.blocks.expansion import block_class
+from reliab.model.components.statements import Component, IndexedName, IndexOrState, Loop, Use
 from reliab.model.definitions import (
     LAYER_NUMBERS,
     Defense,
@@ -26,39 +31,23 @@ from reliab.model.definitions import (
     Table,
 )
 from reliab.model.specification import NumberQuery, Query, Requirement
-from reliab.model.terms import Expression, Formula, Located, NoValue, Number, ParameterName, Reference
+from reliab.model.terms import NoValue, Number, ParameterName, Reference
+
+Statement: TypeAlias = (
+    Definition | Lines | Include | Mission | Query | NumberQuery | Requirement | Component | Use | Loop | IndexOrState
+)
+
+# The end of `x[a]` or `x[1]`, in which the brackets could also hold a state.
+_ONE_WORD = re.compile(r"(`[^`\n]+`|[^`\[]+)\[(?:\s|#.*\n)*(`[^`\n]+`|[^\s`#\[\]()*/^%]+)(?:\s|#.*\n)*\]")
 
 
-@dataclass(frozen=True, slots=True)
-class Include(Located):
-    """An `include` statement, or with `is_data`, a `data` statement."""
-
-    path: str
-    is_data: bool = False
-
-
-class Mission(NamedTuple):
-    """A `mission` statement."""
-
-    time: Expression
-
-
-Statement: TypeAlias = Definition | Include | Mission | Query | NumberQuery | Requirement
-
-
-class StatementBuilder(TermBuilder):
-    # Statements
-
+class StatementBuilder(ComponentBuilder):
     """Builds the statements of a text. Names are not looked up here; that is left to the checker."""
 
+    # Statements
+
     def start(self, items: Items) -> list[Statement]:
-        statements = []
-        for item in items:
-            if isinstance(item, list):  # a statement that defines several names
-                statements += item
-            else:
-                statements.append(item)
-        return statements
+        return list(self._with_loops(items))
 
     def param(self, items: Items) -> Parameter:
         name, value, label = items
@@ -108,11 +97,16 @@ class StatementBuilder(TermBuilder):
 
     # Tables
 
-    def table(self, items: Items) -> Table:
+    def table(self, items: Items) -> Table | IndexOrState:
         name, states, parents, label, *rows = items
-        return Table(name_of(name), states, parents or (), tuple(rows), label=label_of(label), place=self._at(name))
+        table = Table(name_of(name), states, parents or (), tuple(rows), label=label_of(label), place=self._at(name))
+        if states is None and name.type == "INDEXED" and (ambiguous := _ONE_WORD.fullmatch(plain(str(name)))):
+            self.needs_expansion = True
+            single = replace(table, name=name_of(ambiguous[1]), declared=(name_of(ambiguous[2]),))
+            return IndexOrState(table, single, place=table.place)
+        return table
 
-    def prior_table(self, items: Items) -> Table:
+    def prior_table(self, items: Items) -> Table | IndexOrState:
         """A node without parents, which is a table of one row."""
         name, states, row, label = items
         return self.table([name, states, None, label, row])
@@ -157,18 +151,18 @@ class StatementBuilder(TermBuilder):
 
     # Defenses
 
-    def defense(self, items: Items) -> list[Definition]:
-        """The defense and its layers, which are named `defense.layer`."""
-        token, label, *entries = items
-        name = name_of(token)
-        layers = []
-        for layer, *given, layer_label in entries:
-            settings = self._settings(given, (*LAYER_NUMBERS, "disabled_by"), "a layer")
-            settings["stops"] = self._needed(settings, "stops", layer)
-            full_name = f"{name}.{name_of(layer)}"
-            layers.append(Layer(full_name, **settings, label=label_of(layer_label), owner=name, place=self._at(layer)))
-        members = tuple(Reference(layer.name, place=layer.place) for layer in layers)
-        return [Defense(name, members, label=label_of(label), place=self._at(token)), *layers]
+    def defense(self, items: Items) -> Lines:
+        token, label, *layers = items
+        return self._lines(Defense(name_of(token), (), label=label_of(label), place=self._at(token)), layers)
+
+    def _lines(self, head: Any, lines: Items) -> Lines:
+        return Lines(head, self._with_loops(lines), place=head.place)
+
+    def layer(self, items: Items) -> Layer:
+        token, *given, label = items
+        settings = self._settings(given, (*LAYER_NUMBERS, "disabled_by"), "a layer")
+        settings["stops"] = self._needed(settings, "stops", token)
+        return Layer(name_of(token), **settings, label=label_of(label), place=self._at(token))
 
     def upgrade(self, items: Items) -> structures.Upgrade:
         token, *given, label = items
@@ -186,83 +180,62 @@ class StatementBuilder(TermBuilder):
 
     # Networks, chains and event trees
 
-    link = junction = sequence = TermBuilder._as_tuple
+    def network(self, items: Items) -> Lines:
+        token, label, *lines = items
+        return self._lines(structures.Network(name_of(token), (), label=label_of(label), place=self._at(token)), lines)
 
-    def network(self, items: Items) -> list[Definition]:
-        """The network, and an event for each link or junction that is given an `availability`."""
-        token, label, *parts = items
-        name = name_of(token)
-        links, junctions = [], []
-        events: dict[str, Event] = {}
+    def link(self, items: Items) -> NetworkLine:
+        start, arrow, end, given, label = items
+        settings = self._settings(given or (), ("time", "down", "availability", "name"), "a link")
+        one_way, place = arrow.type == "ARROW", self._span(start, end)
+        link = structures.Link(
+            name_of(start), name_of(end), one_way, settings.get("time"), label=label_of(label), place=place
+        )
+        return self._network_line(start, link, settings, label)
 
-        def down(settings: dict[str, Any], usual_name: str, part_label: str, first: Token) -> Formula | None:
-            """The formula for a part being down: its `down`, or a new event. None if it never is."""
-            if "availability" not in settings:
-                return settings.get("down")
-            if "down" in settings:
-                hint = "make the availability an event in `down`"
-                self._fault("this has both `down` and `availability`", first, hint)
-            part = word_of(settings["name"]) if "name" in settings else usual_name
-            event = structures.own_event(name, part, settings["availability"], part_label, self._at(first), events)
-            events[event.name] = event
-            return Reference(event.name, place=event.place)
+    def junction(self, items: Items) -> NetworkLine:
+        token, given, label = items
+        return self._network_line(
+            token, None, self._settings(given, ("down", "availability", "name"), "a junction"), label
+        )
 
-        for first, *arrow_and_end, given, quoted in parts:
-            text = label_of(quoted)
-            if arrow_and_end:
-                arrow, end = arrow_and_end
-                settings = self._settings(given or (), ("time", "down", "availability", "name"), "a link")
-                one_way = arrow.type == "ARROW"
-                place = self._span(first, end)
-                link = structures.Link(
-                    name_of(first), name_of(end), one_way, settings.get("time"), label=text, place=place
-                )
-                links.append(replace(link, down=down(settings, str(link), text, first)))
-            else:
-                settings = self._settings(given, ("down", "availability", "name"), "a junction")
-                if failure := down(settings, name_of(first), text, first):
-                    junctions.append(structures.Junction(name_of(first), failure, text, place=self._at(first)))
-        network = structures.Network(name, tuple(links), tuple(junctions), label=label_of(label), place=self._at(token))
-        return [network, *events.values()]
+    def _network_line(
+        self, first: Token, link: structures.Link | None, settings: dict[str, Any], label: Token | None
+    ) -> NetworkLine:
+        down, availability = settings.get("down"), settings.get("availability")
+        if down and availability:
+            self._fault("this has both `down` and `availability`", first, "make the availability an event in `down`")
+        name = word_of(settings["name"]) if "name" in settings else ""
+        return NetworkLine(name_of(first), link, down, availability, name, label_of(label), place=self._at(first))
 
     def transition(self, items: Items) -> structures.Transition:
         start, _, end, weight = items
         return structures.Transition(name_of(start), name_of(end), weight, place=self._span(start, weight))
 
-    def markov(self, items: Items) -> structures.Markov:
-        """A chain. By default its states are those that its transitions name, and it starts in the first."""
+    def markov(self, items: Items) -> Lines:
         token, states, label, *lines = items
-        transitions = tuple(line for line in lines if isinstance(line, structures.Transition))
         given = [setting for line in lines if isinstance(line, tuple) for setting in line]
         settings = self._settings(given, ("start", "step"), "a Markov chain", lists=True)
-        if not states:
-            states = tuple(dict.fromkeys(state for move in transitions for state in (move.start, move.end)))
         step = self._not_a_list(token, settings.get("step"))
-        start = settings.get("start")
-        if start is None:
-            start = states[0] if states else ""
-        elif not isinstance(start, tuple):  # the name of a state, and not a list of probabilities
+        start = settings.get("start", "")
+        if start and not isinstance(start, tuple):  # the name of a state, and not a list of probabilities
             start = word_of(start)
-        return structures.Markov(
-            name_of(token), states, transitions, start, step, label=label_of(label), place=self._at(token)
+        chain = structures.Markov(
+            name_of(token), states or (), (), start, step, label=label_of(label), place=self._at(token)
         )
+        return self._lines(chain, [line for line in lines if not isinstance(line, tuple)])
 
-    def event_tree(self, items: Items) -> list[Definition]:
-        """The tree, its sequences and its end states. Lines that name the same sequence are its several ways."""
+    def event_tree(self, items: Items) -> Lines:
         token, label, *lines = items
-        name = name_of(token)
-        given = [setting for line in lines if isinstance(line[0], Setting) for setting in line]
+        given = [setting for line in lines if isinstance(line, tuple) for setting in line]
         frequency = self._settings(given, ("frequency",), "an event tree").get("frequency")
-        sequence_lines = [line for line in lines if not isinstance(line[0], Setting)]
-        sequences: dict[str, structures.Sequence] = {}
-        for word, way, _, end_state, quoted in sequence_lines:
-            new = structures.Sequence(name_of(word), (), name_of(end_state or ""), owner=name, place=self._at(word))
-            so_far = sequences.get(new.name, new)
-            if so_far.end_state != new.end_state:
-                self._fault(f"`{new.name}` has two end states", word, "give the same on each of its lines")
-            sequences[new.name] = replace(so_far, ways=(*so_far.ways, way), label=so_far.label or label_of(quoted))
-        tree = structures.EventTree(name, tuple(sequences), frequency, label=label_of(label), place=self._at(token))
-        return [tree, *sequences.values(), *structures.end_states(name, list(sequences.values()))]
+        tree = structures.EventTree(name_of(token), (), frequency, label=label_of(label), place=self._at(token))
+        return self._lines(tree, [line for line in lines if not isinstance(line, tuple)])
+
+    def sequence(self, items: Items) -> structures.Sequence:
+        token, way, _, end_state, label = items
+        end = name_of(end_state or "")
+        return structures.Sequence(name_of(token), (way,), end, label=label_of(label), place=self._at(token))
 
     # Rules for how events fail and are repaired
 
@@ -309,6 +282,11 @@ class StatementBuilder(TermBuilder):
         word, token, members, label, *lines = items
         given = [setting for line in lines if isinstance(line, tuple) for setting in line]
         own_settings = Entry("", "", self._settings(given, None, "", lists=True), place=self._at(token))
-        entries = (own_settings, *(line for line in lines if isinstance(line, Entry)))
-        kind = block_class(word)
-        return kind(name_of(token), str(word), entries, members or (), label=label_of(label), place=self._at(token))
+        entries = (own_settings, *self._with_loops([line for line in lines if not isinstance(line, tuple)]))
+        kind, name = block_class(word), name_of(token)
+        if word == "common_cause" and not members and isinstance(name, IndexedName):
+            *start, last = cast(Any, name.steps)
+            if isinstance(last, ParameterName):  # in `g[pump[1 to 3]]`, the outer brackets can only hold members
+                name = start[0] if len(start) == 1 else IndexedName(name.text, tuple(start))
+                members = (Reference(last.name, place=last.place),)
+        return kind(name, str(word), entries, members or (), label=label_of(label), place=self._at(token))

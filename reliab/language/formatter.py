@@ -21,7 +21,9 @@ _TIGHT_BEFORE = frozenset({",", ":", ";", ")", "]", "%", "^", "**"})  # no space
 _TIGHT_AFTER = frozenset({"(", "[", "^", "**"})  # and none after these
 # Kinds of token, by their names in the grammar: those that `(` follows without a space, and those that end an operand.
 _CALLED = frozenset({"NAME", "P", "OCCURRENCE", "SUMMARY", "VOTE", "BLOCK", "DYNAMIC", "NOISY_OR", "DISCONNECTED"})
-_ENDS_A_VALUE = frozenset({"NAME", "QUOTED_NAME", "NUMBER", "CLOSE", "PERCENT", "FIT"})
+_ENDS_A_VALUE = frozenset({"NAME", "QUOTED_NAME", "NUMBER", "CLOSE", "PERCENT", "FIT", "INDEX_END", "MEMBER"})
+_IN_A_NAME = ("INDEX", "MEMBER")  # kinds of token that go on with the name before them
+_BODY = "body"  # among the open brackets, a `{` that holds statements and not rows
 _UNIT = re.compile("(minute|hour|day|week|month|year)s?")
 _OPENING = ("(", "[", "{")
 _CLOSING = (")", "]", "}")
@@ -55,6 +57,7 @@ def _lines(source: Source) -> Iterator[_Line]:
     by_line = {number: list(group) for number, group in groupby(tokens(source), key=lambda token: token.line)}
     opened: list[str] = []
     previous: Token | None = None  # the last token of the lines so far
+    is_heading = False  # of a component, or of a loop over statements
     for number, text in enumerate(source.lines, 1):
         line_tokens = by_line.get(number, [])
         after_tokens = text[(line_tokens[-1].end_column or 1) - 1 :] if line_tokens else text
@@ -64,30 +67,39 @@ def _lines(source: Source) -> Iterator[_Line]:
             depth -= 1
         elif previous == "," and opened[-1:] == ["{"]:
             depth += 1
-        yield _line(line_tokens, previous, depth, comment)
+        yield _line(line_tokens, previous, depth, comment, is_row=any(each != _BODY for each in opened))
         for token in line_tokens:
-            if token in _OPENING:
+            if token.type in ("COMPONENT", "FOR") and all(each == _BODY for each in opened):
+                is_heading = True
+            if token == "{" and is_heading:
+                opened.append(_BODY)
+                is_heading = False
+            elif token in _OPENING:
                 opened.append(token)
             elif token in _CLOSING:
                 opened.pop()
             previous = token
 
 
-def _line(line_tokens: list[Token], before: Token | None, depth: int, comment: str) -> _Line:
+def _line(line_tokens: list[Token], before: Token | None, depth: int, comment: str, is_row: bool) -> _Line:
     """The tokens of one line, spaced and shared out among its cells. `before` is the token that precedes them."""
     cells = ["", "", "", comment]
     cell = _HEAD
     alignable = _is_alignable(line_tokens)
     brackets = 0  # opened on this line, less those closed
+    words = 0  # the tokens so far outside brackets, with an indexed name as one
     glued = True  # no space comes before the next token
     for position, token in enumerate(line_tokens):
         previous = line_tokens[position - 1] if position else before
         if alignable and not brackets and position:
-            starts_value = previous == ":" if depth else (token == "=" and position == 2)
+            starts_value = previous == ":" if is_row else (token == "=" and words == 2)
             if cell == _HEAD and starts_value:
                 cell, glued = _VALUE, True
             elif cell == _VALUE and token.type == "LABEL":
                 cell, glued = _LABEL, True
+        if not brackets and token.type not in _IN_A_NAME:
+            words += 1
+        glued |= token.type in _IN_A_NAME
         is_call = token == "(" and previous is not None and previous.type in _CALLED
         word = token.upper() if token.type in ("P", "FIT") else str(token)
         cells[cell] += word if glued or is_call or token in _TIGHT_BEFORE else f" {word}"
@@ -100,7 +112,7 @@ def _line(line_tokens: list[Token], before: Token | None, depth: int, comment: s
             brackets -= 1
     if not cells[_VALUE]:
         return _Line(depth, "", cells)
-    return _Line(depth, "row" if depth else str(line_tokens[0]), cells)
+    return _Line(depth, "row" if is_row else str(line_tokens[0]), cells)
 
 
 def _is_alignable(line_tokens: list[Token]) -> bool:

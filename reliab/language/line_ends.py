@@ -23,7 +23,7 @@ class Trail(NamedTuple):
 
     line: list[Token]  # the tokens since the statement or row began
     opened: list[Token]  # the brackets not yet closed
-    statement: list[Token]  # the word that began the last block, as a list of one; empty before the first block
+    statement: list[Token]  # the word that began the open block, as a list of one; otherwise empty
 
 
 class LineEnds(PostLex):
@@ -45,6 +45,7 @@ class LineEnds(PostLex):
         # `yield`: a token that the parser refuses never gets into it, and a bracket is closed only if it is open.
         self.trail = Trail([], [], [])
         line, opened, statement = self.trail
+        block_depth = 0  # how many brackets were open at the `{` of `statement`
         for token in stream:
             if token.type == "_NL":
                 if opened and opened[-1] != "{":
@@ -64,6 +65,12 @@ class LineEnds(PostLex):
             if token.value in ("(", "[", "{"):  # comparing the token itself is far slower
                 opened.append(token)
                 if token.value == "{":
-                    statement[:] = line[:1]
+                    if line[0].type in ("COMPONENT", "FOR"):  # what follows on this line is a statement of its own
+                        line.clear()
+                    else:
+                        statement[:] = line[:1]
+                        block_depth = len(opened)
             elif token.value in (")", "]", "}"):
                 opened.pop()
+                if len(opened) < block_depth:
+                    statement.clear()

@@ -35,6 +35,9 @@ _EXAMPLES = {
     "strikes": "strikes raid { rate = 6 per day; segment bridge; damage span: closed = 24 hours }",
     "platform": "platform ship { hits = 4, presented_area = 300; component engine: vulnerable_area = 48 }",
     "common_cause": "common_cause pumps [pump_a, pump_b] { total = 0.01, beta = 0.1 }",
+    "component": "component Rack(supply, servers = 10) { ... }",
+    "part": "part rack = Rack(supply = ups)",
+    "for": "for i in 1 to 3 { ... }",
     "data": 'data "rates.csv"',
     "include": 'include "other.rel"',
     "query": "query top given alarm at 30 days",
@@ -59,6 +62,7 @@ _MEASURES = {  # other tools' names for measures, and how the language writes th
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _CONNECTIVES = ("and", "or", "xor")
 _DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]+$")
+_DOTS = re.compile(r"[0-9]*\.\.")
 _LOOK_BACK = 40  # characters before an error in which a number with a decimal comma is sought
 
 
@@ -77,6 +81,8 @@ def _explain_character(error: UnexpectedCharacters, source: Source) -> Diagnosti
     described = "" if character.isascii() else f" ({unicodedata.name(character, 'unnamed').lower()})"
     hint = "write numbers as 0.05 or 5e-2" if character in "0123456789." else "a name with it goes in backticks"
     place = Place(source, error.line, error.column)
+    if _DOTS.match(source.lines[error.line - 1], error.column - 1):
+        return Diagnostic("a range is not written with dots", place, "write it like `1 to 3`")
     return Diagnostic(f"unexpected {shown}{described}", place, _CHARACTER_HINTS.get(character, hint))
 
 
@@ -90,10 +96,14 @@ def _explain_token(token: Token, expected: set[str], source: Source, trail: Trai
     # In `0,5` the parser fails at the comma or just after it, so the text up to two characters on is looked at.
     position = token.start_pos or 0
     nearby = source.text[max(0, position - _LOOK_BACK) : position + 2].rstrip(" \n,;})]")
+    if slip := _slip_in_repetition(token, trail):
+        return Diagnostic(slip[0], at(token), slip[1])
     if number := _DECIMAL_COMMA.search(nearby):
         culprit = token if token == "," or not line else line[-1]
         return Diagnostic(f"`{number[0]}` is not a number", at(culprit), "the decimal mark is a point")
-    starts_statement = token in STATEMENTS and token.column == 1
+    indent = source.lines[(token.line or 1) - 1][: (token.column or 1) - 1]
+    in_brackets = bool(trail.opened) and trail.opened[-1] != "{"
+    starts_statement = token in STATEMENTS and (not indent or (in_brackets and indent.isspace()))
     if trail.opened and (token.type == "$END" or starts_statement):
         bracket = trail.opened[-1]
         return Diagnostic(f"this `{bracket}` is never closed", at(bracket), f"add `{_CLOSING[bracket]}`")
@@ -109,6 +119,28 @@ def _explain_token(token: Token, expected: set[str], source: Source, trail: Trai
     if _mixes_xor(token, line):
         return Diagnostic("`xor` is mixed with `and` or `or`", at(token), "add brackets to say which comes first")
     return Diagnostic(f"unexpected `{token}`", at(token), _hint(token, trail, expected))
+
+
+def _slip_in_repetition(token: Token, trail: Trail) -> tuple[str, str] | None:
+    """The message and the hint for a known slip in an index, a loop or a part, if the refused `token` is one."""
+    line = trail.line
+    previous = line[-1] if line else Token("", "")
+    unexpected = f"unexpected `{token}`"
+    in_index = bool(trail.opened) and trail.opened[-1].type == "INDEX"
+    if token == "[" and previous.type in ("NAME", "QUOTED_NAME", "INDEX_END", "MEMBER"):
+        if previous.end_pos != token.start_pos:
+            return unexpected, "an index follows its name without a space, as in `pump[1]`"
+        return "an index is one number", "for two, write `cell[i][j]`"
+    if in_index and token in (":", "]"):
+        return unexpected, "write an index like `[1]`, `[i + 1]`, `[1 to 3]` or `[*]`"
+    if previous.lower() == "for" and trail.opened and trail.statement == ["node"]:
+        return "a loop cannot stand among the rows of a table", "use `*` and `else`, or put it around the node"
+    starts_loop = token.lower() == "for" if not line else line[0].lower() == "for" and "{" not in line
+    if starts_loop and token.type != "$END":
+        return "this loop is not complete", "write it like `for i in 1 to 3 { ... }` or `for x in [a, b] { ... }`"
+    if line and line[0].type == "PART" and trail.opened and token in (*_CONNECTIVES, "is"):
+        return "an argument is a name or a number", "give the formula a name with `gate`, and pass that"
+    return None
 
 
 def _mixes_xor(token: Token, line: list[Token]) -> bool:
@@ -150,7 +182,7 @@ def _usage(trail: Trail) -> str:
     """An example of the statement, block or row in which the error is. Empty if that cannot be told."""
     if trail.line and trail.line[0] in _EXAMPLES:
         return f"write it like `{_EXAMPLES[trail.line[0]]}`"
-    if "{" not in trail.opened:
+    if "{" not in trail.opened or not trail.statement:
         return ""
     block = trail.statement[0]
     if block != "node" and block in _EXAMPLES:

@@ -9,22 +9,32 @@ from lark import TextSlice, Token, UnexpectedInput
 
 from reliab.errors import Diagnostic, Source, model_error
 from reliab.files import as_source
-from reliab.language.builder import Include, Mission, Statement, StatementBuilder
+from reliab.language.builder import Statement, StatementBuilder
+from reliab.language.component_builder import Include, Mission
 from reliab.language.grammar import load_parser
 from reliab.language.line_ends import LineEnds
 from reliab.language.mistakes import explain
 from reliab.language.recovery import sound_statements
 from reliab.language.typography import plain
-from reliab.model.blocks.block import Block
+from reliab.model.assembly import Lines, NetworkLine
+from reliab.model.blocks.block import Block, Entry
+from reliab.model.components.statements import Component, IndexOrState, Loop, Span, Use
 from reliab.model.definitions import Definition
 from reliab.model.specification import NumberQuery, Query, terms_of
+from reliab.model.structures import Transition
 from reliab.model.terms import DEEPEST_NESTING, Expression, Formula, Term, too_deep
+
+
+class ToExpand(NamedTuple):
+    """A statement of a text that has components, loops or indices to work out. Other texts are spared the expansion."""
+
+    statement: Statement
 
 
 class Parsed(NamedTuple):
     """The statements of a text that could be read, and the faults found on the way."""
 
-    statements: list[Statement]
+    statements: list[Statement | ToExpand]
     diagnostics: list[Diagnostic]
     unreadable: set[str]  # names that a refused statement seems to define
 
@@ -49,13 +59,16 @@ class _Parser:
         with self._lock:
             self._builder.source = source
             self._builder.diagnostics = []
+            self._builder.needs_expansion = False
             self._line_ends.record = record
             try:
-                result = self._lark.parse(TextSlice(plain(source.text), start, end), start=rule)
+                result: Any = self._lark.parse(TextSlice(plain(source.text), start, end), start=rule)
             except UnexpectedInput as error:
                 return None, [explain(error, source, self._line_ends.trail)]
             finally:
                 self._line_ends.forget()
+            if rule == "start" and self._builder.needs_expansion:
+                result = [each if isinstance(each, Include | Mission) else ToExpand(each) for each in result]
             return result, self._builder.diagnostics
 
 
@@ -79,7 +92,7 @@ def parse(source: Source) -> Parsed:
     return parsed
 
 
-def _add_unless_too_deep(statements: Iterable[Statement], parsed: Parsed) -> None:
+def _add_unless_too_deep(statements: Iterable[Statement | ToExpand], parsed: Parsed) -> None:
     """Add `statements` to `parsed`, but for those with a term so deep that later code could not recurse over it."""
     for statement in statements:
         deep = [term for term in _terms(statement) if too_deep(term)]
@@ -87,8 +100,10 @@ def _add_unless_too_deep(statements: Iterable[Statement], parsed: Parsed) -> Non
             parsed.statements.append(statement)
             continue
         parsed.diagnostics.extend(map(_nesting_fault, deep))
-        if isinstance(statement, Definition):
-            parsed.unreadable.add(statement.name)
+        refused = statement.statement if isinstance(statement, ToExpand) else statement
+        named = refused.head if isinstance(refused, Lines) else refused
+        if isinstance(named, Definition | Component | Use):
+            parsed.unreadable.add(named.name)
 
 
 def tokens(source: Source) -> list[Token]:
@@ -117,17 +132,33 @@ def _parse_alone(origin: str, text: str, rule: str) -> Any:
     return term
 
 
-def _terms(statement: Statement) -> list[Term]:
-    """The outermost formulas and expressions of `statement`."""
+def _terms(statement: Any) -> list[Term]:
+    """The outermost formulas and expressions of a statement, or of a line in a block."""
     match statement:
         case Block():
-            terms: list[Term] = []
-            for entry in statement.entries:
-                for value in entry.settings.values():
-                    terms += value if isinstance(value, tuple) else [value]
-            return terms
+            return _terms_of_all(statement.entries)
         case Definition():
             return list(statement.terms())
+        case Entry():
+            values = statement.settings.values()
+            return [term for value in values for term in (value if isinstance(value, tuple) else [value])]
+        case Lines():
+            return _terms_of_all((statement.head, *statement.lines))
+        case NetworkLine():
+            time = statement.link.time if statement.link else None
+            return [term for term in (time, statement.down, statement.availability) if term]
+        case Transition():
+            return [statement.weight]
+        case ToExpand():
+            return _terms(statement.statement)
+        case IndexOrState():
+            return _terms(statement.indexed)
+        case Component() | Use():
+            body = statement.body if isinstance(statement, Component) else ()
+            return [*(each.value for each in statement.arguments if each.value), *_terms_of_all(body)]
+        case Loop():
+            over = statement.over
+            return [*((over.first, over.last) if isinstance(over, Span) else over), *_terms_of_all(statement.body)]
         case Mission():
             return [statement.time]
         case Query() | NumberQuery():
@@ -135,6 +166,10 @@ def _terms(statement: Statement) -> list[Term]:
         case Include():
             return []
     return list(statement.expressions())
+
+
+def _terms_of_all(statements: Iterable[Any]) -> list[Term]:
+    return [term for statement in statements for term in _terms(statement)]
 
 
 def _nesting_fault(term: Term) -> Diagnostic:

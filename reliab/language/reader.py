@@ -2,16 +2,17 @@
 
 A text is a list of statements, each of which starts with a keyword and ends with its line or with `;`. Most are
 definitions of the model as they stand. A block of settings, such as `fleet`, is expanded into ordinary definitions.
+Components and loops may need what later files define, so they wait in the draft as templates.
 """
 
 from collections.abc import Callable
 
 from reliab.errors import Source
-from reliab.language.builder import Include, Mission
-from reliab.language.parser import parse
-from reliab.model.blocks.block import Block
-from reliab.model.definitions import Definition
-from reliab.model.specification import Draft, NumberQuery, Query
+from reliab.language.component_builder import Include, Mission
+from reliab.language.parser import ToExpand, parse
+from reliab.model.components.statements import Template
+from reliab.model.placing import add_statement
+from reliab.model.specification import Draft
 
 
 def read_rel(source: Source, draft: Draft, include: Callable[[Include], None]) -> None:
@@ -21,17 +22,12 @@ def read_rel(source: Source, draft: Draft, include: Callable[[Include], None]) -
     draft.unreadable |= parsed.unreadable
     for statement in parsed.statements:
         match statement:
-            case Block():
-                from reliab.model.blocks.expansion import add_block
-
-                add_block(draft, statement)
-            case Definition():
-                draft.definitions.append(statement)
+            case ToExpand():
+                position = len(draft.definitions), len(draft.queries), len(draft.requirements)
+                draft.templates.append(Template(statement.statement, position))
             case Mission():
                 draft.missions.append(statement.time)
-            case Query() | NumberQuery():
-                draft.queries.append(statement)
             case Include():
                 include(statement)
             case _:
-                draft.requirements.append(statement)
+                add_statement(draft, statement)

@@ -50,6 +50,8 @@ class Setting(NamedTuple):
 
 def name_of(token: str) -> str:
     """The name that a token stands for, without its backticks."""
+    if type(token) is Token and token.type == "INDEXED":
+        return cast(str, token.value)
     return token[1:-1] if token.startswith("`") else str(token)
 
 
@@ -67,6 +69,7 @@ class TermBuilder:
     def __init__(self) -> None:
         self.source = Source("", "")
         self.diagnostics: list[Diagnostic] = []
+        self.needs_expansion = False  # whether the text has anything of `model/components`
 
     def _at(self, item: Token | Located) -> Place:
         """The place of a token, or of something that has been built."""
@@ -125,7 +128,7 @@ class TermBuilder:
         """The parts of a rule that builds nothing itself, for the rule around it to take apart."""
         return tuple(items)
 
-    pattern = cause = layer = settings = part_settings = way = listed = _as_tuple
+    pattern = cause = settings = part_settings = way = listed = _as_tuple
 
     # Formulas
 

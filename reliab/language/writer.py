@@ -44,6 +44,7 @@ from reliab.model.spelling import (
 )
 from reliab.model.terms import Call, Formula, NoValue, Operation, Reference, Truth
 
+_SHAPED = "  # the loops are written out for this value; a new one no longer adds or removes anything"
 _WIDTH = 120  # a longer formula is wrapped
 _PIECES = re.compile(r"(?:`[^`]*`|\S)+")  # what cannot be split between lines
 _WIDEST_PADDED_KEY = 40  # the values of a table are aligned, but one long key does not push them all far to the right
@@ -57,6 +58,7 @@ _Row: TypeAlias = tuple[Sequence[str | None] | None, str]
 
 def write_rel(specification: Specification) -> str:
     definitions = specification.definitions
+    shaping = set(specification.shaping)
     faults = [
         Diagnostic(f".rel cannot express the name `{name}`", definition.place, "it holds a backtick or a line end")
         for definition in definitions.values()
@@ -66,7 +68,11 @@ def write_rel(specification: Specification) -> str:
     if faults:
         raise model_error(*faults)
     statements = [f"mission {spell(specification.mission)}"] if specification.mission else []
-    statements += [_statement(definition, definitions) for definition in definitions.values() if not definition.owner]
+    statements += [
+        _statement(definition, definitions) + (_SHAPED if definition.name in shaping else "")
+        for definition in definitions.values()
+        if not definition.owner
+    ]
     statements += [f"query {spell_query(query)}{_label(query.label)}" for query in specification.queries]
     statements += [f"assert {spell_requirement(check)}{_label(check.label)}" for check in specification.requirements]
     lines = statements[:1]
@@ -96,7 +102,7 @@ def _list(items: Iterable[str]) -> str:
 
 def _state_in_block(name: str) -> str:
     """The spelling of a state or a junction in a block, where the keywords that start a line need backticks."""
-    return f"`{name}`" if name.lower() in ("junction", "sequence") else spell_state(name)
+    return f"`{name}`" if name.lower().partition("[")[0] in ("junction", "sequence") else spell_state(name)
 
 
 def _block(heading: str, definition: Definition, lines: Iterable[str]) -> str:
@@ -186,7 +192,9 @@ def _settings(settings: Mapping[str, Setting | Formula | None]) -> str:
 
 def _table(table: Table | FullTable, states: Sequence[str] | None, rows: Sequence[_Row]) -> str:
     """A `node` statement. Without `states` the node is true or false, and each row gives the probability of true."""
-    heading = f"node {spell_name(table.name)}"
+    # Without backticks, the index of a node that is certain to be true would be read as its only state.
+    is_unclear = not states and table.name.endswith("]") and table.name.count("[") == 1
+    heading = f"node `{table.name}`" if is_unclear else f"node {spell_name(table.name)}"
     if states:
         heading += f" {_list(map(spell_state, states))}"
     if not table.parents:

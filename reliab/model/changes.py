@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeAlias
 
+from reliab.errors import ReliabError
 from reliab.model.definitions import Definition, Event, House, Layer, Parameter
 from reliab.model.specification import Specification
 from reliab.model.terms import Expression, Truth
@@ -20,6 +21,9 @@ def with_values(specification: Specification, values: NewValues) -> Specificatio
     """`specification` with `values`, unchecked. What a user wrote goes through `check_new_values` instead."""
     if not values:
         return specification
+    for name in specification.shaping:
+        if name in values:
+            raise ReliabError(f"`{name}` shapes the model, as a bound or an index, so it cannot be changed here")
     definitions = specification.definitions
     return specification.with_numbers({name: with_value(definitions[name], new) for name, new in values.items()})
 

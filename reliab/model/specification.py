@@ -7,6 +7,7 @@ from functools import cached_property
 
 from reliab.errors import BadValue, Diagnostic
 from reliab.model.blocks.block import Block
+from reliab.model.components.statements import Blueprint, Part, Template
 from reliab.model.definitions import TWO_STATES, Chain, Definition, Event, Gate, Parameter
 from reliab.model.structures import EventTree, Network, Sequence
 from reliab.model.terms import (
@@ -83,6 +84,11 @@ class Draft:
     unreadable: set[str] = field(default_factory=set)  # names whose definitions were refused; using them is no fault
     awaited: dict[str, Event] = field(default_factory=dict)  # without a probability, unless another file defines them
     incomplete: bool = False  # a whole file is missing, so no name can be called undefined
+    templates: list[Template] = field(default_factory=list)  # statements that are still to be expanded
+    unresolved: set[str] = field(default_factory=set)  # the names of definitions that may hold a `[*]`
+    parts: list[Part] = field(default_factory=list)
+    passed: list[Reference] = field(default_factory=list)  # the names that parts are given as arguments
+    wanted: set[str] = field(default_factory=set)  # parameters that a bound or an index needs, and nothing defines
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +102,9 @@ class Specification:
     requirements: tuple[Requirement, ...] = ()
     warnings: tuple[Diagnostic, ...] = ()
     files: tuple[tuple[str, str], ...] = ()  # the name and the SHA-256 of each that was read
+    parts: tuple[Part, ...] = ()  # each after the part that it is in
+    shaping: tuple[str, ...] = ()  # the parameters behind bounds and indices; a new value needs a new model
+    blueprint: Blueprint | None = None  # what that model is built from
 
     @cached_property
     def inputs(self) -> Mapping[str, tuple[str, ...]]:

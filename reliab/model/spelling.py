@@ -27,7 +27,8 @@ from reliab.model.terms import (
 )
 
 RESERVED = frozenset({"not", "true", "false", "else"})
-_PLAIN_NAME = re.compile(r"[^\W\d]\w*(\.\w+)*")
+# A word as an index keeps its backticks, since without them it would be read as any parameter of that name.
+_PLAIN_NAME = re.compile(r"([^\W\d]\w*(?:\.\w+)*)(?:\[(?:0|[1-9][0-9]{0,14})\](?:\.\w+)*)*")
 # How tightly each operator binds. Those of formulas and those of numbers are never compared with each other.
 _BINDING = {"xor": 1, "or": 1, "and": 2, "not": 3, "+": 1, "-": 1, "*": 2, "/": 2, "per": 2, "^": 4}
 _SIGN, _UNIT, _ATOM = 3, 5, 6  # the same for a minus sign, an amount with its unit, and what never needs brackets
@@ -36,7 +37,8 @@ _PLAIN_EXPONENTS = range(-4, 9)  # numbers from 0.0001 to below 1e9 are written 
 
 def spell_name(name: str) -> str:
     """`name`, in backticks unless the language reads it as a name without them."""
-    return name if _PLAIN_NAME.fullmatch(name) and name.lower() not in RESERVED else f"`{name}`"
+    plain = _PLAIN_NAME.fullmatch(name)
+    return name if plain and plain[1].lower() not in RESERVED else f"`{name}`"
 
 
 def spell_state(state: str) -> str:

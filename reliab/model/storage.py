@@ -9,17 +9,19 @@ reshape a field, raise `VERSION`, and have `_Reader` turn the old form into the 
 """
 
 import dataclasses
+import inspect
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from reliab.errors import Diagnostic, Place, ReliabError, Source
+from reliab.errors import Copy, Diagnostic, Place, ReliabError, Source
 from reliab.laws.quantities import Kind
-from reliab.model import definitions, dynamic, structures, terms
+from reliab.model import assembly, definitions, dynamic, structures, terms
 from reliab.model.blocks.block import Block, Entry
 from reliab.model.blocks.fleet import Fleet
+from reliab.model.components import statements
 from reliab.model.specification import NumberQuery, Query, Requirement, Specification
 
 VERSION = 2  # version 1 pickled the classes themselves; see `api/old_pickles.py`
@@ -32,6 +34,7 @@ _CLASSES: Mapping[str, type] = {
     "diagnostic": Diagnostic,
     "place": Place,
     "source": Source,
+    "copy": Copy,
     "kind": Kind,
     # Definitions and their parts
     "parameter": definitions.Parameter,
@@ -61,6 +64,19 @@ _CLASSES: Mapping[str, type] = {
     "block": Block,
     "entry": Entry,
     "fleet": Fleet,
+    # Parts, and the statements from which a model is built again
+    "part": statements.Part,
+    "blueprint": statements.Blueprint,
+    "template": statements.Template,
+    "component": statements.Component,
+    "argument": statements.Argument,
+    "use": statements.Use,
+    "loop": statements.Loop,
+    "span": statements.Span,
+    "indexed name": statements.IndexedName,
+    "index or state": statements.IndexOrState,
+    "lines": assembly.Lines,
+    "network line": assembly.NetworkLine,
     # Formulas and expressions
     "reference": terms.Reference,
     "truth": terms.Truth,
@@ -99,9 +115,9 @@ def restored(version: int, data: Any) -> Specification:
 
 
 def _field_names(kind: type) -> tuple[str, ...]:
-    if kind is Source:
-        return "name", "text"
-    return Place._fields if kind is Place else tuple(field.name for field in dataclasses.fields(kind))
+    if dataclasses.is_dataclass(kind):
+        return tuple(field.name for field in dataclasses.fields(kind))
+    return tuple(inspect.signature(kind).parameters)
 
 
 _FIELDS = {kind: _field_names(kind) for kind in _TAGS}
@@ -116,7 +132,7 @@ class _Writer:
 
     def write(self, value: Any) -> Any:
         kind = type(value)
-        if value is None or kind in (str, bool, int, float):
+        if value is None or kind in (str, bytes, bool, int, float):
             return value
         if kind in _TAGS:
             if id(value) not in self._written:

@@ -14,6 +14,7 @@ from reliab.errors import ReliabError, warn
 from reliab.laws.quantities import ANY, HOURS_IN, Kind
 from reliab.model.arithmetic.value import from_float, single
 from reliab.model.checks.checker import check_expression
+from reliab.model.components.patterns import resolved
 from reliab.model.terms import Cases, Expression, Number, WithUnit
 
 Amount: TypeAlias = float | str | timedelta | np.timedelta64  # text is an expression, such as "30 days"
@@ -72,7 +73,7 @@ class Arrays:
 
 def amount(values: Values, value: object, what: str, kind: Kind) -> Decimal:
     """The value of one argument such as a budget or a deadline. As text, it may use the model's parameters."""
-    expression = one_expression(value, what, kind)
+    expression = resolved(values.specification, one_expression(value, what, kind))
     if not isinstance(expression, Number):
         warn(*check_expression(values.specification, expression, kind))
     return single(values.value_of(expression, kind))

@@ -1,19 +1,23 @@
 """The options and the evidence that callers pass in, turned into checked terms."""
 
+import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, TypeAlias, TypedDict
+from typing import Any, TypeAlias, TypedDict, TypeVar
 
 import numpy as np
 
 from reliab.compiler.findings import Finding, findings_in
 from reliab.engines.scheduling.choice import ENGINES
-from reliab.errors import ReliabError, did_you_mean, name_list, warn
+from reliab.errors import BadValue, ReliabError, did_you_mean, name_list, warn
 from reliab.laws.quantities import PROBABILITY, TIME, Array
 from reliab.model.changes import NewValues
 from reliab.model.checks.checker import check_expression, check_new_values, check_question
+from reliab.model.checks.hints import hint_among_copies
 from reliab.model.checks.names import state_hint
+from reliab.model.components.matching import Catalogue, is_pattern
+from reliab.model.components.patterns import resolved
 from reliab.model.definitions import TWO_STATES, Definition, Event, House, Parameter, known_state
 from reliab.model.specification import Specification
 from reliab.model.terms import (
@@ -28,7 +32,11 @@ from reliab.model.terms import (
     Truth,
 )
 from reliab.request.amounts import SWITCH, Amount, Arrays, finite_number, is_array
+from reliab.request.reshaping import reshaped
 from reliab.request.units import warn_if_bare
+
+V = TypeVar("V")
+_ONE_NAME = re.compile(r"(?:[^\s()\[\]`]|\[[^()\[\]]*\])+")
 
 State: TypeAlias = bool | int | str
 Given: TypeAlias = str | Mapping[str, State | Mapping[Any, float]] | None
@@ -82,7 +90,7 @@ def formula(specification: Specification, text: str, origin: str = "<target>", a
     if name not in specification.definitions:
         from reliab.language.parser import parse_formula
 
-        parsed = parse_formula(origin, text)
+        parsed = resolved(specification, parse_formula(origin, text))
     warn(*check_question(specification, Question(parsed) if any_states else Question(Truth(True), parsed)))
     return parsed
 
@@ -92,7 +100,7 @@ def interventions(specification: Specification, do: Mapping[str, State] | None) 
     if do is not None and not isinstance(do, Mapping):
         raise ReliabError(f"do must be a mapping such as {{'pump': False}}, not {do!r}")
     forced = {}
-    for subject, state in (do or {}).items():
+    for subject, state in _by_name(specification, do or {}, _formula_key).items():
         variable = formula(specification, subject, "<do>")
         if not isinstance(variable, Reference) or variable.state is not None:
             raise ReliabError(f"only a variable can be forced, and `{subject}` is a formula")
@@ -108,7 +116,32 @@ def findings(specification: Specification, given: Given) -> list[Finding]:
         return findings_in(formula(specification, given, "<given>", any_states=False))
     if not isinstance(given, Mapping):
         raise ReliabError(f"given must be a formula or a mapping such as {{'alarm': True}}, not {given!r}")
-    return [_finding(specification, subject, state) for subject, state in given.items()]
+    return [
+        _finding(specification, subject, state)
+        for subject, state in _by_name(specification, given, _formula_key).items()
+    ]
+
+
+def _by_name(specification: Specification, given: Mapping[Any, V], cleaned: Callable[[Any], Any]) -> Mapping[Any, V]:
+    """`given`, with each name that a key such as `pump[*]` stands for in its place. The most specific key holds."""
+    keys = {cleaned(key): key for key in given}
+    if not any(isinstance(key, str) and is_pattern(key) for key in keys):
+        return given
+    others = {key: value for key, value in given.items() if cleaned(key) is None or keys[cleaned(key)] is not key}
+    try:
+        chosen = Catalogue(specification.definitions).chosen(key for key in keys if key is not None)
+    except BadValue as bad:
+        raise ReliabError(str(bad.diagnostic)) from None
+    return {**{name: given[keys[key]] for name, key in chosen.items()}, **others}
+
+
+def _name_key(key: object) -> str:
+    return unicodedata.normalize("NFC", str(key))
+
+
+def _formula_key(key: object) -> str | None:
+    """The name or the pattern that a key of `given` or `do` is. None if it is any other formula."""
+    return _name_key(key) if isinstance(key, str) and _ONE_NAME.fullmatch(key) else None
 
 
 def _finding(specification: Specification, subject: str, seen: object) -> Finding:
@@ -148,7 +181,7 @@ def time(specification: Specification, value: object, arrays: Arrays) -> Express
     """The checked expression of the option `time`, or None if the model's own mission holds."""
     if value is None:
         return None
-    expression = arrays.expression(value, "time", TIME)
+    expression = resolved(specification, arrays.expression(value, "time", TIME))
     if not isinstance(expression, Number | Cases):
         warn(*check_expression(specification, expression, TIME))
     return expression
@@ -156,7 +189,11 @@ def time(specification: Specification, value: object, arrays: Arrays) -> Express
 
 def overridden(specification: Specification, params: Mapping[str, object] | None, arrays: Arrays) -> Specification:
     """`specification` with new values for parameters, house events and basic events."""
-    values = new_values(specification, params or {}, arrays)
+    rebuilt = reshaped(specification, params or {})
+    values = new_values(rebuilt, params or {}, arrays)
+    if rebuilt is not specification:
+        specification, shaping = rebuilt, set(rebuilt.shaping)
+        values = {name: new for name, new in values.items() if name not in shaping}
     changed = checked_change(specification, values)
     for name, new in values.items():
         # Only text has a place. Python's own numbers are always hours, and need no warning.
@@ -175,14 +212,14 @@ def checked_change(specification: Specification, values: NewValues) -> Specifica
 def new_values(specification: Specification, params: Mapping[str, object], arrays: Arrays) -> NewValues:
     """The expression that `params` gives each input. `checked_change` then checks them against the model."""
     found = {}
-    for key, value in params.items():
-        name = unicodedata.normalize("NFC", str(key))
+    for key, value in _by_name(specification, params, _name_key).items():
+        name = _name_key(key)
         if name not in specification.definitions:
-            hint = did_you_mean(
+            hint = ("[" in name and hint_among_copies(Reference(name), specification.definitions)) or did_you_mean(
                 name, specification.definitions, "only parameters, house events and basic events can be set"
             )
             raise ReliabError(f"cannot set `{name}`: it is not defined; {hint}")
-        found[name] = _new_value(specification.definitions[name], value, arrays)
+        found[name] = resolved(specification, _new_value(specification.definitions[name], value, arrays))
     return found
 
 

@@ -66,7 +66,7 @@ class ModelBase:
 
     def _event_target(self, scenario: Scenario, text: str | None) -> Formula:
         """The formula with two states that `text` names, after any warnings about asking for it in `scenario`."""
-        target = two_state_target(self._specification, text)
+        target = two_state_target(scenario.specification, text)
         if text is None:
             warn_of_what_the_default_leaves(scenario, target)
         warn_about(scenario, [target])
@@ -74,7 +74,7 @@ class ModelBase:
 
     def _value_target(self, scenario: Scenario, text: str | None) -> Target:
         """Like `_event_target`, but `text` may also be a parameter, or a measure such as `average(P(top))`."""
-        target = measured_target(self._specification, text)
+        target = measured_target(scenario.specification, text)
         if text is None:
             warn_of_what_the_default_leaves(scenario, target)
         warn_about(scenario, [target])

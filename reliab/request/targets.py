@@ -7,6 +7,7 @@ from contextlib import suppress
 from reliab.errors import Diagnostic, ModelError, ReliabError, name_list, warn
 from reliab.laws.quantities import ANY
 from reliab.model.checks.checker import check_expression
+from reliab.model.components.patterns import resolved
 from reliab.model.definitions import TWO_STATES, Parameter, known_state
 from reliab.model.specification import NumberQuery, Query, Specification
 from reliab.model.spelling import spell, spell_state
@@ -44,12 +45,13 @@ def _as_number(specification: Specification, text: str) -> Expression | None:
 
     with suppress(ModelError):
         formula = parse_formula("<target>", text)
+        formula = resolved(specification, formula) if isinstance(formula, Reference) else formula
         if not isinstance(formula, Reference) or not isinstance(definitions.get(formula.name), Parameter):
             return None
     if _MEASURE.search(text):
-        return parse_expression("<target>", text)
+        return resolved(specification, parse_expression("<target>", text))
     with suppress(ModelError):
-        number = parse_expression("<target>", text)
+        number = resolved(specification, parse_expression("<target>", text))
         if all(isinstance(definitions.get(use.name), Parameter) for use in used_names(number)):
             return number
     return None

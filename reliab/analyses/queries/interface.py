@@ -33,21 +33,23 @@ class QueryMethods(ModelBase):
     def query(self, target: str, given: Given = None, **options: Unpack[Options]) -> Result:
         """The distribution of `target`, and the engine that found it. For a number, its `value` and its `unit`."""
         with self._scenario(options, given, batch=True) as scenario:
-            asked = any_target(self._specification, target)
+            asked = any_target(scenario.specification, target)
             warn_about(scenario, [asked])
             return compute.query(scenario, asked)
 
     def _query_each(self, targets: Sequence[str], given: Given, options: Options) -> list[Result]:
-        """A result for each of `targets`. They share some of the work."""
+        """A result for each of `targets`, or without any, for each top event. They share some of the work."""
         with self._scenario(options, given) as scenario:
-            asked = [any_target(self._specification, target) for target in targets]
+            asked = [
+                any_target(scenario.specification, target) for target in targets or scenario.specification.top_events
+            ]
             warn_about(scenario, asked)
             return compute.query_each(scenario, asked)
 
     def marginals(self, given: Given = None, **options: Unpack[Options]) -> dict[str, dict[str, Any]]:
         """The distribution of every variable, as `{name: {state: probability}}`."""
         with self._scenario(options, given, batch=True) as scenario:
-            warn_about(scenario, [Reference(name) for name in self._specification.top_events])
+            warn_about(scenario, [Reference(name) for name in scenario.specification.top_events])
             return compute.marginals(scenario)
 
     def run(self, **options: Unpack[Options]) -> Run:

@@ -43,7 +43,7 @@ def inputs_of(scenario: Scenario, target: Target) -> list[Input]:
     asked = [target, *(finding.formula for finding in scenario.findings)]
     terms = walk(*asked, *(term for definition in needed for term in definition.terms()))
     uses = [*(quantity for definition in needed for quantity in definition.quantities()), *_law_arguments(terms)]
-    counts = _names_behind_counts(specification, terms, uses)
+    counts = _names_behind_counts(specification, terms, uses) | set(specification.shaping)
     kinds_of = _kinds_by_parameter(uses)
     # `terms` also has the definitions behind the mission time. That an input may move the mission's end does not count,
     # as it does in an investment: an event is one fixed probability only in its own cases, where nothing else moves.

@@ -30,5 +30,5 @@ class SurvivabilityMethods(ModelBase):
 
         with self._scenario(options) as scenario:
             hours = None if deadline is None else float(amount(scenario.values, deadline, "deadline", TIME))
-            struck = None if hit is None else arguments.formula(self._specification, hit, "<hit>", any_states=False)
-            return survivability(scenario, platform, two_state_target(self._specification, target), struck, hours)
+            struck = None if hit is None else arguments.formula(scenario.specification, hit, "<hit>", any_states=False)
+            return survivability(scenario, platform, two_state_target(scenario.specification, target), struck, hours)

@@ -6,13 +6,17 @@ from typing import TYPE_CHECKING, Annotated, TypeAlias, Unpack
 import numpy as np
 
 from reliab.errors import ReliabError, warn
-from reliab.request.amounts import Amount
+from reliab.laws.quantities import ANY
+from reliab.output.units import NO_UNIT
+from reliab.request.amounts import Amount, amount
 from reliab.request.arguments import Given, Options
 from reliab.request.cautions import cautions
-from reliab.request.checks import checked_count, require_a_list
+from reliab.request.checks import checked_count, checked_timeout, require_a_list
 from reliab.request.commands import Help, command
 from reliab.request.model_base import ModelBase
+from reliab.request.scenario import title_of
 from reliab.request.targets import measured_target, warn_of_what_the_default_leaves
+from reliab.watch import watching
 
 if TYPE_CHECKING:
     from reliab.analyses.sweep.result import Sweep
@@ -36,8 +40,10 @@ class SweepMethods(ModelBase):
 
         require_a_list(values, "values")
         names: Sequence[str | None] = [target] if isinstance(target, str) else target or [None]
-        targets = [measured_target(self._specification, name) for name in names]
+        if self._is_shaping(parameter, options):
+            return self._sweep_shapes(parameter, values, names, given, options)
         with self._scenario(options, given) as scenario:
+            targets = [measured_target(scenario.specification, name) for name in names]
             if not target:
                 warn_of_what_the_default_leaves(scenario, targets[0])
             swept = SweptInput(scenario, parameter)
@@ -45,6 +51,35 @@ class SweepMethods(ModelBase):
             doubts = [doubt for points in batches for doubt in cautions(points.scenario.values, targets)]
             warn(*dict.fromkeys(doubts))
             return sweep(scenario, parameter, swept.unit(), batches, targets)
+
+    def _is_shaping(self, parameter: str, options: Options) -> bool:
+        """Whether `parameter` bounds a loop or is an index, in the model as it is or as the `options` shape it."""
+        from reliab.request.reshaping import shaping_among
+
+        if shaping_among(self._specification, [parameter]):
+            return True
+        if not self._specification.shaping or not options.get("params"):
+            return False
+        with self._scenario(options) as scenario:
+            return shaping_among(scenario.specification, [parameter]) is not None
+
+    def _sweep_shapes(
+        self, parameter: str, values: Sequence[Amount], names: Sequence[str | None], given: Given, options: Options
+    ) -> "Sweep":
+        """The sweep of a parameter that shapes the model, which is built anew for each value."""
+        from reliab.analyses.sweep.compute import Points, joined, sweep
+
+        found = []
+        with watching(checked_timeout(options.get("timeout"))):
+            for value in values:
+                own: Options = {**options, "params": {**(options.get("params") or {}), parameter: value}}
+                with self._scenario(own, given) as scenario:
+                    targets = [self._value_target(scenario, name) for name in names]
+                    points = Points([float(amount(scenario.values, value, f"value of {parameter}", ANY))], scenario)
+                    # A formula with `[*]` is spelled differently in each shape, so it goes by the caller's text.
+                    titles = [name or title_of(target) for name, target in zip(names, targets, strict=True)]
+                    found.append(sweep(scenario, parameter, NO_UNIT, [points], targets, titles))
+        return joined(found)
 
     @command(
         "sweep cooling.rel valve_rate no_flow --from 1e-6 --to 1e-3 --log --plot sweep.png",
@@ -72,11 +107,19 @@ class SweepMethods(ModelBase):
             return self.sweep(parameter, values and split_at_commas(values), targets, given, **options)
         if values is not None or first is None or last is None:
             raise ReliabError("give --from and --to, or else --values")
+        is_shaping = self._is_shaping(parameter, options)
         with self._scenario(options) as scenario:
-            start, end = SweptInput(scenario, parameter).as_numbers([first, last])
+            if is_shaping:
+                start, end = (
+                    float(amount(scenario.values, each, f"value of {parameter}", ANY)) for each in (first, last)
+                )
+            else:
+                start, end = SweptInput(scenario, parameter).as_numbers([first, last])
         if log and min(start, end) <= 0:
             raise ReliabError("--log needs values above 0")
         space = np.geomspace if log else np.linspace
         spaced = space(start, end, checked_count(points, "--points", 2, _MOST_POINTS))
         rounded = [float(f"{value:.15g}") for value in spaced]  # 0.3, not 0.30000000000000004
+        if is_shaping and start.is_integer() and end.is_integer():  # a count takes each whole number once
+            rounded = list(dict.fromkeys(float(round(value)) for value in rounded))
         return self.sweep(parameter, rounded, targets, given, **options)

@@ -8,6 +8,8 @@ from reliab.errors import name_list, warn
 from reliab.laws.quantities import ANY, TIME
 from reliab.model.arithmetic.value import from_float, single
 from reliab.model.checks.checker import power_of_time
+from reliab.model.components.matching import covers
+from reliab.model.components.patterns import resolved
 from reliab.model.definitions import Event, House, Parameter
 from reliab.model.spelling import spell
 from reliab.model.terms import Expression, Number, ParameterName
@@ -23,23 +25,28 @@ class SweptInput:
     def __init__(self, scenario: Scenario, name: str) -> None:
         self._scenario, self._name = scenario, unicodedata.normalize("NFC", str(name))
         self._is_time = name == "time" and name not in scenario.specification.definitions
+        definitions = scenario.specification.definitions
+        matches = (each for each in definitions.values() if covers(self._name, each.name))
+        self._first = definitions.get(self._name) or next(matches, None)  # a pattern sweeps all its matches together
 
     def unit(self) -> Unit | None:
         """The unit in which its values are shown; None for an event."""
         if self._is_time:
             return self._scenario.time_unit()
-        is_parameter = isinstance(self._scenario.specification.definitions[self._name], Parameter)
-        return self._scenario.unit(ParameterName(self._name)) if is_parameter else None
+        return self._scenario.unit(ParameterName(self._first.name)) if isinstance(self._first, Parameter) else None
 
     def batches(self, values: Sequence[Amount]) -> list[Points]:
         """The scenarios that cover `values`, in their order.
 
         Plain numbers make one batch. Other values may have units, more digits or ties to the model, and stand alone.
         """
-        if isinstance(self._scenario.specification.definitions.get(self._name), Event | House):
+        if isinstance(self._first, Event | House):
             values = [arguments.truth_as_number(value) for value in values]
         kind = TIME if self._is_time else ANY
-        written = [one_expression(value, f"value of {self._name}", kind) for value in values]
+        written = [
+            resolved(self._scenario.specification, one_expression(value, f"value of {self._name}", kind))
+            for value in values
+        ]
         plain = [float(each.value) for each in written if isinstance(each, Number) and _fits_a_float(each)]
         if len(plain) == len(values):
             return [Points(plain, self._scenario_with(plain))]

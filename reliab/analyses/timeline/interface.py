@@ -31,7 +31,7 @@ class TimelineMethods(ModelBase):
         from reliab.analyses.timeline.compute import timeline
 
         with self._scenario(options, given) as scenario:
-            formula = two_state_target(self._specification, target)
+            formula = two_state_target(scenario.specification, target)
             if target is None:
                 warn_of_what_the_default_leaves(scenario, formula)
             warn(*cautions(scenario.values, [Summary("average", Question(formula))]))

@@ -46,12 +46,14 @@ def uncertainty(scenario: Scenario, target: Target, samples: int, seed: int) -> 
         infinite = np.isinf(sampled).sum()
         raise ReliabError(f"`{title_of(target)}` is infinite in {infinite:,} samples, so it has no spread")
 
-    clipped = {}
+    clipped: dict[str, int] = {}
+    notices = []
     for (term, place, kind), cases in draws.clipped.items():
         message = f"{len(cases):,} of {samples:,} draws are out of range"
-        warn(Diagnostic.warning(message, place, f"{kind.noun} {kind.rule}; they are clipped"))
+        notices.append(Diagnostic.warning(message, place, f"{kind.noun} {kind.rule}; they are clipped"))
         what = f"`{spell(term)}` at {place}" if place else f"`{spell(term)}`"
-        clipped[what] = len(cases)
+        clipped[what] = max(clipped.get(what, 0), len(cases))  # the copies of a component's line share a place
+    warn(*notices)
     limit = limit_of(scenario, target)
     unit = scenario.unit(target)
     return Uncertainty(

@@ -1,7 +1,7 @@
 """A block to its definitions."""
 
 from reliab.model.blocks import common_cause, fleet, platform, strikes
-from reliab.model.blocks.block import Block, Expansion
+from reliab.model.blocks.block import Block, Entry, Expansion
 from reliab.model.specification import Draft
 
 _KINDS = {"fleet": fleet, "strikes": strikes, "platform": platform, "common_cause": common_cause}
@@ -11,6 +11,12 @@ ENTRY_WORDS = tuple(word for kind in _KINDS.values() for word in kind.FORMS if w
 def block_class(word: str) -> type[Block]:
     """The class of a block that opens with `word`. Only a block that is itself a variable needs one of its own."""
     return fleet.Fleet if word == "fleet" else Block
+
+
+def holds_words(block: Block, entry: Entry, setting: str) -> bool:
+    """Whether a `setting` of an entry holds words, such as `true` or the name of another entry, and not numbers."""
+    key = _KINDS[block.word].FORMS.get(entry.word, {}).get(setting)
+    return key is not None and key.kind is None
 
 
 def add_block(draft: Draft, block: Block) -> None:

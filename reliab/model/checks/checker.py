@@ -7,7 +7,7 @@ faulty name is *unsound*, and the later checks pass over it, so that one slip gi
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from reliab.errors import Diagnostic, model_error
+from reliab.errors import Diagnostic, distinct, model_error
 from reliab.laws.quantities import ANY, TIME, Kind
 from reliab.model.changes import NewValues, with_values
 from reliab.model.checks.cycles import order_by_need
@@ -105,7 +105,7 @@ def check_new_values(specification: Specification, values: NewValues) -> Specifi
     )
     checked = check(draft)
     warnings = tuple(dict.fromkeys([*changed.warnings, *unit_warnings, *checked.warnings]))
-    return replace(checked, warnings=warnings, files=changed.files)
+    return replace(changed, definitions=checked.definitions, warnings=warnings)
 
 
 def check_question(specification: Specification, question: Question) -> tuple[Diagnostic, ...]:
@@ -173,4 +173,4 @@ def _warnings_or_raise(diagnostics: Sequence[Diagnostic]) -> tuple[Diagnostic, .
     """`diagnostics`, each once, if all are warnings. Otherwise raises a ModelError with all of them."""
     if any(diagnostic.severity == "error" for diagnostic in diagnostics):
         raise model_error(*diagnostics)
-    return tuple(dict.fromkeys(diagnostics))
+    return tuple(distinct(diagnostics))

@@ -39,7 +39,9 @@ def gather(draft: Draft) -> Gathered:
         if first is not definition:
             repeated.append(definition)
             hint = f"it is already {first.noun}"
-            if first.place:
+            if first.place and str(first.place) == str(definition.place):
+                hint = "each turn of the loop, or each use of the component, defines it; give it an index"
+            elif first.place:
                 hint += f", at {first.place}"
             faults.append(Diagnostic(f"`{definition.name}` is defined twice", definition.place, hint))
     for name, event in draft.awaited.items():

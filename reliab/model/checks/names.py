@@ -1,10 +1,10 @@
 """Every name is defined, and used as what it is."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Hashable, Mapping
 
 from reliab.errors import Diagnostic, did_you_mean, name_list
 from reliab.model.checks.calls import call_fault
-from reliab.model.checks.hints import how_to_define
+from reliab.model.checks.hints import hint_among_copies, how_to_define
 from reliab.model.checks.structures import junction_hint
 from reliab.model.definitions import TWO_STATES, Definition, Parameter, known_state
 from reliab.model.spelling import spell, spell_name, spell_state
@@ -29,6 +29,7 @@ class Names:
         self._unreadable = unreadable
         self._incomplete = incomplete
         self._effort = _SPELLING_EFFORT
+        self._reported: set[Hashable] = set()  # the gist of each undefined name, so that its copies need no hint
         self._sound = True  # whether the term being checked has shown no fault so far
 
     def check(self, term: Term, any_states: bool = False) -> bool:
@@ -61,9 +62,14 @@ class Names:
         if name in self.definitions:
             return self.definitions[name]
         self._sound = False
-        owners = (name[:end] for end, character in enumerate(name + ".") if character == ".")  # `a` and `a.b` for `a.b`
+        owners = (
+            name[:end] for end, character in enumerate(name + ".") if character in ".["
+        )  # `a` and `a.b` for `a.b`
         if not self._incomplete and not any(owner in self._unreadable for owner in owners):
-            self._fault(f"`{name}` is not defined", term, self._hint_for_undefined(term))
+            fault = Diagnostic(f"`{name}` is not defined", term.place)
+            if fault.gist() not in self._reported:
+                self._reported.add(fault.gist())
+                self._fault(fault.message, term, self._hint_for_undefined(term))
         return None
 
     def _hint_for_undefined(self, term: Reference | ParameterName) -> str:
@@ -71,6 +77,8 @@ class Names:
         self._effort -= len(self.definitions)
         if self._effort <= 0:
             return how_to_define(term)
+        if hint := hint_among_copies(term, self.definitions):
+            return hint
         as_member = "." + term.name
         for known in self.definitions:
             if known.endswith(as_member):

@@ -49,11 +49,21 @@ class NumberChecks:
         self._units = Units()
         self.diagnostics = self._units.diagnostics
         self._unsound = unsound
+        self._sound_laws: set[Call] = set()  # those of events that have passed without a word
         self._parameters: dict[str, Value] = {}
         self._written: dict[str, Expression] = {}  # the expression of each parameter, through any other names
 
     def check_definition(self, definition: Definition) -> None:
         """Check all numbers in `definition`. A parameter's value and unit are kept for those that use it."""
+        if type(definition) is not Event or type(definition.probability) is not Call:
+            self._check_numbers_of(definition)
+        elif (law := definition.probability) not in self._sound_laws:  # the copies of a part have equal laws
+            before = len(self.diagnostics)
+            self._check_numbers_of(definition)
+            if len(self.diagnostics) == before and id(law) not in self._unsound:
+                self._sound_laws.add(law)
+
+    def _check_numbers_of(self, definition: Definition) -> None:
         values = [self.check_expression(*quantity) for quantity in definition.quantities()]
         for formula in definition.formulas():
             self.check_inside(formula)
