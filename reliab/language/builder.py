@@ -38,7 +38,9 @@ Statement: TypeAlias = (
 )
 
 # The end of `x[a]` or `x[1]`, in which the brackets could also hold a state.
-_ONE_WORD = re.compile(r"(`[^`\n]+`|[^`\[]+)\[(?:\s|#.*\n)*(`[^`\n]+`|[^\s`#\[\]()*/^%]+)(?:\s|#.*\n)*\]")
+_GAP = r"(?:\s|#.*\n)*"
+_STATE = r"`[^`\n]+`|[0-9.]+[eE][-+][0-9]+|[^\s`#\[\]()*/^%+-]+"
+_ONE_WORD = re.compile(rf"(`[^`\n]+`|[^`\[]+)\[{_GAP}({_STATE}){_GAP}\]")
 
 
 class StatementBuilder(ComponentBuilder):

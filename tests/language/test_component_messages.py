@@ -99,6 +99,7 @@ def test_a_warning_in_a_component_is_told_once(line):
         ("for i in 1 to 2 { for i in 1 to 2 { } }", "1:19", "an outer loop already has the variable `i`", ""),
         ("for i in 1 to 2 { gate g[i] = i }", "1:31", "`i` is the number of this loop", "`pump[i]`"),
         ("common_cause g [p[*]] { total = 0.1, beta = 0.1 }", "1:17", "`p[*]` matches nothing", "`pump[1 to 3]`"),
+        ("node x[1] = 1; node x[2] = 0.5; query series(x[*])", "1:46", "`x[*]` would miss `x[1]`", "backticks"),
         ("for i = 1 to 3 { }", "1:1", "this loop is not complete", "`for i in 1 to 3 { ... }`"),
         ("for i in 1..3 { }", "1:10", "a range is not written with dots", "`1 to 3`"),
         ("node x { for i in 1 to 2 { } }", "1:14", "a loop cannot stand among the rows", "around the node"),

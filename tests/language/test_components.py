@@ -118,8 +118,8 @@ SAME = {
         "common_cause h [v[1], v[2]] { total = 0.1, beta = 0.1 }; gate top = parallel(v[1], v[2])",
     ),
     "nodes": (
-        "node x[1] = 0.3; for i in 2 to 2 { node x[i] = 1; node y[i] [a, b] given x[i - 1] { else: 0.5, 0.5 } }",
-        "node `x[1]` = 0.3; node `x[2]` = 1; node `y[2]` [a, b] given x[1] { else: 0.5, 0.5 }",
+        "node x[1] = 0.3; for i in 2 to 2 { node x[i] = 1; node x[i+1] = 1; node y[i] [a, b] given x[i - 1] { else: 0.5, 0.5 } }",
+        "node `x[1]` = 0.3; node `x[2]` = 1; node `x[3]` = 1; node `y[2]` [a, b] given x[1] { else: 0.5, 0.5 }",
     ),
 }
 
@@ -147,6 +147,11 @@ def test_the_short_form_is_the_long_one(case, tmp_path, write, cli):
 )
 def test_brackets_that_held_states_still_do(text, variables):
     assert reliab.loads(text).variables == variables
+
+
+def test_a_loop_may_have_spaces_that_do_not_break():
+    text = "for i in 1 to 2 { event e[i] = 0.1 }"
+    assert definitions(text.replace(" ", "\N{NO-BREAK SPACE}")) == definitions(text)
 
 
 def test_the_new_words_are_still_names():
@@ -237,3 +242,23 @@ def test_each_part_is_remembered():
         ("z[1]", "Z", "East", {}, "<text>:4:6"),
         ("z[1].r", "R", "Rack", {"supply": "ups", "n": "z[1].r.n"}, "<text>:3:20"),
     ]
+
+
+def test_copies_that_share_a_law_are_separate_to_every_analysis(tmp_path):
+    short = reliab.loads(
+        """mission 1 year
+        component Train(rate = lognormal(1e-4, 3)) {
+          event pump[1 to 2] = exponential(rate); event valve[1 to 2] = repairable(1e-3, 0.1)
+          upgrade valve[1 to 2]: to = repairable(1e-4, 0.1), cost = 1
+          gate down = pump[1] and pump[2] or valve[1] or valve[2] and pump[1]
+        }
+        part train[1 to 2] = Train
+        gate top = parallel(train[*].down)"""
+    )
+    long = reliab.loads(written(short, tmp_path))
+    for target in ("top", "average(P(top))"):
+        assert short.sensitivity(target).to_dict() == long.sensitivity(target).to_dict()
+        assert short.importance(target).to_dict() == long.importance(target).to_dict()
+        assert short.uncertainty(target, samples=20).to_dict() == long.uncertainty(target, samples=20).to_dict()
+    assert short.invest(budget=2).to_dict() == long.invest(budget=2).to_dict()
+    assert short.value("long_run(frequency(top))") == long.value("long_run(frequency(top))")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, TypeVar
 
 from reliab.errors import BadValue, Diagnostic, model_error, name_list
@@ -9,11 +10,11 @@ from reliab.model.blocks.block import Block
 from reliab.model.blocks.expansion import add_block
 from reliab.model.components.constants import Constants, NewValue, no_new_value
 from reliab.model.components.copying import Copier, TooLarge, fields_of
-from reliab.model.components.matching import Catalogue, is_pattern
+from reliab.model.components.matching import Catalogue, family, is_pattern
 from reliab.model.components.naming import one_name
 from reliab.model.components.scopes import Instance, Scope
 from reliab.model.components.statements import IndexedName, Pattern
-from reliab.model.definitions import Definition, NoisyOr
+from reliab.model.definitions import Definition, NoisyOr, Table
 from reliab.model.inspection import lacks_probability
 from reliab.model.specification import Draft, Specification
 from reliab.model.structures import Network
@@ -38,6 +39,12 @@ class _Filler:
         self._copier = copier
         self._by_text = by_text
         self._top = Scope(Instance())
+
+    @cached_property
+    def _single_states(self) -> dict[str, Table]:
+        """The nodes with a single state, by the family that each would be in if that state were an index."""
+        tables = [each for each in self._definitions.values() if isinstance(each, Table)]
+        return {f"{family(table.name)}[]": table for table in tables if len(table.state_names()) == 1}
 
     def filled(self, item: Any) -> Any:
         if isinstance(item, Reference | ParameterName):
@@ -95,6 +102,10 @@ class _Filler:
         if not isinstance(item.name, Pattern):
             yield item
             return
+        if node := self._single_states.get(family(item.name)):
+            written = f"{node.name}[{node.state_names()[0]}]"
+            message = f"`{item.name}` would miss `{written}`, which is read as the node `{node.name}` with one state"
+            raise BadValue(message, item.place, "if that is an index, put the node's whole name in backticks")
         names = self._catalogue.matches(item.name, item.place)
         self._copier.reserve(len(names), item.place)
         if isinstance(item, Reference):
