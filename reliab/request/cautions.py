@@ -44,17 +44,21 @@ def cautions(values: Values, terms: Sequence[Term], is_curve: bool = False) -> l
     if specification.features.isdisjoint({"tested", "mission_time", "common_cause", "derived"}):
         return []
     needed = specification.needed(*terms)
-    everything = walk(*terms, *(term for definition in needed for term in definition.terms()))
+    outermost = {id(term): term for definition in needed for term in definition.terms()}  # copies share their laws
+    everything = walk(*terms, *outermost.values())
     found = list(_frozen_rates(values, everything))
     if values.time is None:
         return found
     summaries = [term for term in everything if isinstance(term, Summary)]
     with suppress(ReliabError, OneAtATime):  # the query itself reports what is wrong, or takes its cases one by one
-        for caution in chain(
-            _about_tests(values, terms, summaries, is_curve), _about_common_causes(values, needed, summaries)
-        ):
+        about_tests = _about_tests(values, terms, summaries, is_curve) if any(map(_has_cycles, everything)) else ()
+        for caution in chain(about_tests, _about_common_causes(values, needed, summaries)):
             found.append(caution)
     return found
+
+
+def _has_cycles(term: Term) -> bool:
+    return isinstance(term, Call) and term.function in ("tested", "mod")
 
 
 def _about_tests(
@@ -162,7 +166,7 @@ def _sawtooth(values: Values, terms: Sequence[Term], warned: set[str]) -> Iterat
     """A warning for the first of `terms` that is read at one instant, though it rises and falls with tests."""
     for term in terms:
         moving = values.timing.moving(term).terms
-        cycles = [owner for owner, part in moving if isinstance(part, Call) and part.function in ("tested", "mod")]
+        cycles = [owner for owner, part in moving if _has_cycles(part)]
         if not cycles:
             continue
         if names := [name for name in _names(values, cycles, [term]) if name not in warned]:
