@@ -31,7 +31,7 @@ import numpy as np
 from reliab.compiler.modules import Step
 from reliab.compiler.slots import batch_size
 from reliab.engines.scheduling.circuit import Circuit, chunk, inputs_of
-from reliab.engines.solvers.interface import Slope
+from reliab.engines.solvers.interface import Slopes
 from reliab.errors import ResourceLimitError
 from reliab.laws.quantities import Array
 from reliab.watch import tick
@@ -120,12 +120,15 @@ def _pass_back(circuit: Circuit, slots: Sequence[Array], priors: dict[int, Array
         inputs = inputs_of(step, slots, priors)
         if not step.final and ~step.results[0] not in effects:
             continue
-        slopes = solver.slopes(inputs) if solver.slopes and not step.final else {}
-        for slot, local in solver.conditionals(inputs).items():
-            if step.final:
+        conditionals = solver.conditionals(inputs)
+        if step.final:
+            for slot, local in conditionals.items():
                 effects[step.sources[slot]] = _in_a_final_module(step, local, inputs[slot], target)
-            else:
-                effects[step.sources[slot]] = _through_a_module(local, slopes.get(slot), effects[~step.results[0]])
+            continue
+        outer = effects[~step.results[0]]
+        found = _with_slopes(conditionals, solver.slopes(inputs), outer) if solver.slopes else {}
+        for slot, local in conditionals.items():
+            effects[step.sources[slot]] = found.get(slot) or _through_a_module(local, outer)
     return effects
 
 
@@ -143,16 +146,30 @@ def _in_a_final_module(step: Step, local: Array, prior: Array, target: Array) ->
     return _Effect(joint, slope, noise if step.results else 0 * noise)
 
 
-def _through_a_module(local: Array, own: Slope | None, outer: _Effect) -> _Effect:
-    """The effect of an input, from `local`, which is P(output | its state), and the effect of that output.
+def _with_slopes(conditionals: dict[int, Array], slopes: Slopes, outer: _Effect) -> dict[int, _Effect]:
+    """The effects of the inputs whose slopes a solver gave, by slot. They are many, and are worked as one array."""
+    if outer.slope is None or not slopes.slots:
+        return {}
+    local = np.array([conditionals[slot] for slot in slopes.slots])
+    joints = (local[:, :, :, np.newaxis] * outer.joint).sum(axis=2)
+    noises = _chained_noise(slopes.values, slopes.noise, outer.slope, outer.noise)
+    effects = map(_Effect, joints, slopes.values[:, np.newaxis] * outer.slope, noises)
+    return dict(zip(slopes.slots, effects, strict=True))
 
-    `own` is the slope of the output, if the solver gave it.
-    """
+
+def _chained_noise(own_slope: Array, own_noise: Array, outer_slope: Array, outer_noise: Array) -> Array:
+    """The most rounding in the product of a module's slope and that of the target."""
+    noise: Array = own_noise * np.abs(outer_slope).max(axis=0) + np.abs(own_slope) * outer_noise
+    return noise
+
+
+def _through_a_module(local: Array, outer: _Effect) -> _Effect:
+    """The effect of an input, from `local`, which is P(output | its state), and the effect of that output."""
     joint = (local[:, :, np.newaxis] * outer.joint).sum(axis=1)
     if len(local) == 2 and outer.slope is not None:
-        own = own or Slope(_difference(local, complementary=True)[1], _noise_of_smaller_side(local))
-        noise = own.noise * np.abs(outer.slope).max(axis=0) + np.abs(own.value) * outer.noise
-        return _Effect(joint, own.value * outer.slope, noise)
+        own_slope = _difference(local, complementary=True)[1]
+        noise = _chained_noise(own_slope, _noise_of_smaller_side(local), outer.slope, outer.noise)
+        return _Effect(joint, own_slope * outer.slope, noise)
     slope = _difference(joint, complementary=False) if len(local) == 2 else None
     return _Effect(joint, slope, np.where(outer.noise > 0, _noise_of_larger_side(joint), 0))
 

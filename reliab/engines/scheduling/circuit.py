@@ -27,6 +27,8 @@ _CERTAIN = np.array([[0.0], [1.0]])  # the distribution of node 0, which is alwa
 # A batch is solved in chunks. Larger ones save overhead for each case, and leave the processor's cache.
 _CELLS_PER_CHUNK = 2**22
 _MOST_CASES_PER_CHUNK = 2**12
+_NODES_PER_CASE = 1000  # each chunk costs a step of Python for each node, so a large graph gets a case for so many
+_MOST_CASES_FOR_NODES = 24
 _CHUNKS_IN_MEMORY = 4  # a chunk is small enough for this many to fit in the memory limit
 _WORTH_THREADS = 1.0  # seconds; a batch that takes less stays on one thread
 
@@ -136,7 +138,8 @@ class Circuit:
 
     def cases_per_chunk(self, cells: int) -> int:
         """How many cases to solve at a time, if each needs `cells` numbers."""
-        most_cells = min(_CELLS_PER_CHUNK, self.memory // (BYTES_PER_FLOAT * _CHUNKS_IN_MEMORY))
+        for_the_nodes = cells * min(len(self.problem.graph) // _NODES_PER_CASE, _MOST_CASES_FOR_NODES)
+        most_cells = min(max(_CELLS_PER_CHUNK, for_the_nodes), self.memory // (BYTES_PER_FLOAT * _CHUNKS_IN_MEMORY))
         return max(1, min(most_cells // cells, _MOST_CASES_PER_CHUNK))
 
     def evaluate(self, slots: Sequence[Array]) -> Evaluation:

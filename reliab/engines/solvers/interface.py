@@ -41,11 +41,12 @@ class Outcome(NamedTuple):
     exponent: Array | int = 0
 
 
-class Slope(NamedTuple):
-    """How much likelier a module's output is to be true when an input is true than when it is false, for each case."""
+class Slopes(NamedTuple):
+    """How much likelier a module's output is to be true when an input is true than when it is false."""
 
-    value: Array
-    noise: Array  # the most that rounding can have put into it
+    slots: list[int]  # of the inputs
+    values: Array  # by input and case
+    noise: Array  # the most that rounding can have put into each
 
 
 class Solver(NamedTuple):
@@ -57,7 +58,7 @@ class Solver(NamedTuple):
     P(output, evidence | that table's state), with axes for the table's state, the output's state and the batch. It
     costs one pass back, however many such tables there are.
 
-    `slopes` is offered by a solver that can find some of them, by slot, with more digits than the difference of two
+    `slopes` is offered by a solver that can find some with more digits than the difference of two
     conditionals has. It works on floats, and is the one place where a solver subtracts.
     """
 
@@ -69,7 +70,7 @@ class Solver(NamedTuple):
     detail: str = ""  # for `--explain`
     batch_cells: int | None = None  # for each case of a large batch in `solve`, if that needs fewer
     kept_bytes: int = 0  # about how much it holds between calls, beyond what goes with the size of the module
-    slopes: Callable[[Sequence[Array]], dict[int, Slope]] | None = None
+    slopes: Callable[[Sequence[Array]], Slopes] | None = None
 
 
 class Engine(Protocol):

@@ -8,7 +8,7 @@ import numpy as np
 from reliab.compiler.modules import Module
 from reliab.compiler.slots import batch_size
 from reliab.engines.machine.memory import BYTES_PER_FLOAT, show_bytes
-from reliab.engines.solvers.interface import Declined, Outcome, Slope, Solver, TooLarge, Workload, normalised
+from reliab.engines.solvers.interface import Declined, Outcome, Slopes, Solver, TooLarge, Workload, normalised
 from reliab.engines.solvers.tally.cut import Cut, cut, wide_votes
 from reliab.engines.solvers.tally.logic import Logic, Source
 from reliab.engines.solvers.tally.passes import Passes, Solved, rises_between
@@ -28,7 +28,7 @@ _MOST_FOR_PARTIAL_COUNTS = 2_000_000
 _SECONDS_PER_CALL = 5e-5
 _SECONDS_PER_CELL = 5e-9
 _SECONDS_PER_PRODUCT = 3e-10
-_CELLS_FOR_A_PASS_BACK = 4  # times those of the pass forward
+_CELLS_FOR_A_PASS_BACK = 2  # times those of the pass forward
 _MOST_SECONDS_PER_NODE = 2e-5  # for one case, and for each node that planning may go through
 
 _SAFE_FROM_UNDERFLOW = 1e-290  # a probability that all the terms lost to underflow cannot have changed
@@ -126,7 +126,7 @@ class _Tally:
                 conditionals[slot] = of_rest[in_rest] * summary.sum(axis=0)
         return conditionals
 
-    def slopes(self, slots: Sequence[Array]) -> dict[int, Slope]:
+    def slopes(self, slots: Sequence[Array]) -> Slopes:
         """`Solver.slopes`, for the variables under the vote. There are no sides, and so there is one plan."""
         (solved,), (variables,) = self._counted(slots, slopes=True), self.variables
         by_band = self.rest.conditionals(self._slots_of_rest(self._summary([solved]), slots))[0]
@@ -137,11 +137,8 @@ class _Tally:
         for threshold, between in zip(self.parts.thresholds, between_bands, strict=False):
             rises[threshold - 1 : threshold] = between
         effects = solved.back(_ONE_USE, rises)[0, np.argsort(variables), 0]
-        return {
-            slot: Slope(effect[0], effect[1])
-            for (slot, row), effect in zip(self.sources, effects, strict=True)
-            if not row and len(slots[slot]) == 2
-        }
+        events = [at for at, (slot, row) in enumerate(self.sources) if not row and len(slots[slot]) == 2]
+        return Slopes([self.sources[at].slot for at in events], effects[events, 0], effects[events, 1])
 
     def _counted(self, slots: Sequence[Array], slopes: bool = False) -> list[Solved]:
         """Each plan, run forward. `_summary` tells whether an underflow on the way matters."""
