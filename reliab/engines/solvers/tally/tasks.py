@@ -10,6 +10,9 @@ from typing import NamedTuple
 from reliab.compiler.folding import Folding
 from reliab.compiler.graph import CONSTANT, FALSE, TRUE, Graph, Node, Op, reachable
 from reliab.compiler.modules import connected_parts
+from reliab.engines.solvers.interface import Declined
+
+_LEAST_REACH = 1 / 16  # of a group's inputs; causes that bear on fewer would have to be fixed in too many combinations
 
 
 class Task(NamedTuple):
@@ -96,7 +99,7 @@ def node_to_fix(group: Task) -> int:
     """The node of a connected `group` to condition on. All that lies under it is reached through it alone.
 
     If the group asks about one node only, it is that one. Otherwise it is the shared node with the most paths to it,
-    among those under which nothing is shared.
+    among those under which nothing is shared. Raises `Declined` if even that bears on few of the inputs, as in a chain.
     """
     graph = group.graph
     roots = [literal >> 1 for literal in (*group.inputs, *group.evidence)]
@@ -118,7 +121,10 @@ def node_to_fix(group: Task) -> int:
                 private[number] = True
             else:
                 candidates.append(number)
-    return max(candidates, key=paths.__getitem__)
+    best = max(candidates, key=paths.__getitem__)
+    if paths[best] <= _LEAST_REACH * len(set(roots)) and not group.evidence:
+        raise Declined("the inputs of its vote share their causes in no hierarchy")
+    return best
 
 
 def with_state(task: Task, fixed: int, state: int) -> tuple[Task, dict[int, int]]:
