@@ -15,9 +15,21 @@ from reliab.model.arithmetic.batch import Batch
 from reliab.model.arithmetic.evaluation import checked_value
 from reliab.model.arithmetic.value import Value, to_floats
 from reliab.model.definitions import Chain, Definition
+from reliab.model.inspection import has_process
 from reliab.model.specification import Specification
 from reliab.model.spelling import spell
-from reliab.model.terms import Call, Expression, Occurrence, Operation, ParameterName, Question, Summary, Term, walk
+from reliab.model.terms import (
+    Call,
+    Cases,
+    Expression,
+    Occurrence,
+    Operation,
+    ParameterName,
+    Question,
+    Summary,
+    Term,
+    walk,
+)
 from reliab.model.timing import MOVES, Timing
 
 
@@ -44,6 +56,7 @@ class QuerySurroundings(ABC):
         self.findings = findings  # the evidence that holds in every P(...) and measure evaluated here
         self.is_sample = moment is not None  # the cases are times that a measure takes together
         self.known: dict[str, tuple[Value, ...]] = {}  # the definitions worked out so far
+        self._of_laws: dict[tuple[Call, Kind], Value] = {}
         self._selection = selection
         self._spread_from = spread_from
         self._moment = moment
@@ -101,13 +114,24 @@ class QuerySurroundings(ABC):
             self._require_constant(definition)
         self._need_counts(*definition.formulas())
         try:
-            return tuple([checked_value(expression, kind, self) for expression, kind in quantities])
+            return tuple([self._checked_once(expression, kind) for expression, kind in quantities])
         except Missing:
             # Ask for all parameters at once, or a table with thousands of them would start again for each.
             terms = walk(*(expression for expression, _ in quantities))
             if not any(map(_may_skip_its_parameters, terms)):
                 self._need(term.name for term in terms if isinstance(term, ParameterName))
             raise
+
+    def _checked_once(self, expression: Expression, kind: Kind) -> Value:
+        """`checked_value`, found once for all laws that are written alike. Draws and arrays differ though they are."""
+        if not has_process(expression) or self._selection.draws:
+            return checked_value(expression, kind, self)
+        value = self._of_laws.get((expression, kind))
+        if value is None:
+            value = checked_value(expression, kind, self)
+            if Cases not in map(type, walk(expression)):
+                self._of_laws[expression, kind] = value
+        return value
 
     def _need(self, names: Iterable[str]) -> None:
         """Raise `Missing` for those of `names` that are not worked out yet."""

@@ -51,6 +51,7 @@ class Timing:
     def __init__(self, specification: Specification) -> None:
         self._specification = specification
         self._known: dict[str, int] = {}
+        self._of_calls: dict[int, tuple[Call, int]] = {}  # by `id`, which is quicker than a call's hash
 
     def moves(self, term: Term) -> bool:
         """Whether `term` changes with the time of the query."""
@@ -74,6 +75,15 @@ class Timing:
                 return HIDES_TIME if term.over is None else (HIDES_TIME | self.traits(term.over))
             case Occurrence(measure="mttf"):
                 return HIDES_TIME
+            case Call():
+                kept = self._of_calls.get(id(term))
+                if kept is None or kept[0] is not term:
+                    kept = self._of_calls[id(term)] = term, self._from_inside(term)
+                return kept[1]
+        return self._from_inside(term)
+
+    def _from_inside(self, term: Term) -> int:
+        """The traits of the parts of `term`, and those that it adds."""
         traits = self._of_all(self.inside(term))
         if isinstance(term, Occurrence):
             traits |= HIDES_TIME
@@ -89,6 +99,8 @@ class Timing:
 
     def of_name(self, name: str) -> int:
         """The traits of a definition. Those that it names are worked out first, with a loop, since chains are long."""
+        if name in self._known:
+            return self._known[name]
         stack = [name]
         while name not in self._known:
             definition = self._specification.definitions[stack[-1]]
