@@ -12,6 +12,7 @@ from reliab.model.definitions import Chain, Definition
 from reliab.model.inspection import follows_time, has_process
 from reliab.model.specification import Specification
 from reliab.model.terms import (
+    Arithmetic,
     Call,
     Disconnected,
     Formula,
@@ -51,7 +52,7 @@ class Timing:
     def __init__(self, specification: Specification) -> None:
         self._specification = specification
         self._known: dict[str, int] = {}
-        self._of_calls: dict[int, tuple[Call, int]] = {}  # by `id`, which is quicker than a call's hash
+        self._of_terms: dict[int, tuple[Term, int]] = {}  # by `id`, which is quicker than a term's hash
 
     def moves(self, term: Term) -> bool:
         """Whether `term` changes with the time of the query."""
@@ -75,10 +76,10 @@ class Timing:
                 return HIDES_TIME if term.over is None else (HIDES_TIME | self.traits(term.over))
             case Occurrence(measure="mttf"):
                 return HIDES_TIME
-            case Call():
-                kept = self._of_calls.get(id(term))
+            case Call() | Arithmetic():
+                kept = self._of_terms.get(id(term))
                 if kept is None or kept[0] is not term:
-                    kept = self._of_calls[id(term)] = term, self._from_inside(term)
+                    kept = self._of_terms[id(term)] = term, self._from_inside(term)
                 return kept[1]
         return self._from_inside(term)
 
