@@ -20,6 +20,4 @@ def test_like_laws_are_drawn_apart():
     law = "exponential(uniform(0 per hour, 2e-6 per hour))"
     model = reliab.loads(f"mission 1 hour\nevent a = {law}\nevent b = {law}\ngate top = a and b")
     mean = model.uncertainty("top", samples=4000, seed=1).mean.value
-    assert mean == close(
-        1e-12, 0.06
-    )  # one draw for both gives 4/3 of it
+    assert mean == close(1e-12, 0.06)  # one draw for both gives 4/3 of it

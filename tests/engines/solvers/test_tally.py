@@ -254,3 +254,30 @@ def test_a_pickled_solver_gives_the_same_on_decimals(tallied, monkeypatch):
         for slot, conditional in copy.conditionals(wide).items():
             assert conditional.dtype == object
             assert conditional.astype(float) == close(right[slot])
+
+
+def test_a_data_centre_has_its_unavailability_and_its_outages():
+    model = reliab.loads(
+        """
+        component Rack(supply) {
+          event switch = repairable(1 per 8 years, mttr = 4 hours)
+          event server[1 to 10] = repairable(1 per 3 years, mttr = 24 hours)
+          for i in 1 to 10 {
+            gate out[i] = server[i] or switch or supply
+          }
+        }
+        component Zone(site) {
+          event ups = repairable(1 per 10 years, mttr = 8 hours)
+          gate no_power = ups or site
+          part rack[1 to 4] = Rack(supply = no_power)
+        }
+        event grid = repairable(2 per year, mttr = 2 hours)
+        event generator[1 to 3] = 0.02
+        gate dark = grid and k_of_n(2, generator[*])
+        part zone[1 to 3] = Zone(site = dark)
+        path service = k_of_n(80, zone[*].rack[*].out[*])
+        """
+    )
+    assert model.query("service", time="1 year").engine == "tally"
+    assert model.query("long_run(P(service))").value == close(1.99704118275e-5)
+    assert model.query("long_run(frequency(service))").value == close(3.5053891264e-6)
