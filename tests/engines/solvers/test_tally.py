@@ -107,6 +107,14 @@ def test_evidence_below_the_smallest_float():
     assert (found.distribution["true"], found.engine) == (close(float(right)), "tally")
 
 
+@pytest.mark.parametrize("numbers", [{}, {"server": "1e-20", "switch": "1e-200", "site": "0"}])
+def test_all_causes_are_diagnosed_at_once(numbers):
+    model = reliab.loads(racks([20, 20, 9], 38, **numbers))
+    causes = {cause.variable: cause.posterior for cause in model.diagnose({"down": True}).causes}
+    for name in ("site", "switch0", "switch2", "server1_3", "server2_8"):
+        assert causes[name] == close(model.probability(name, {"down": True}))
+
+
 def test_like_parts_are_solved_once_in_whatever_order_they_are_written(monkeypatch):
     lines = racks([16] * 64, 400).splitlines()
     outs = lines.pop().removeprefix("gate down = atleast(400, ").removesuffix(")").split(", ")
@@ -205,6 +213,10 @@ def test_random_hierarchies_agree_with_a_contraction(tallied, first):
     for seed in range(10 * first, 10 * first + 10):
         sample = Hierarchy(seed, tables=True)
         model = reliab.loads("\n".join(sample.lines))
+        can_occur = model.probability("top") > 0
+        causes = [model.diagnose({"top": True}, engine=each).causes for each in ("auto", "contraction") if can_occur]
+        posteriors = [{(cause.variable, cause.state): cause.posterior for cause in each} for each in causes]
+        assert not can_occur or posteriors[0] == close(posteriors[1]), seed
         asked = sample.draw.choice(sample.names)
         for target, given in (("top", {}), ("top", sample.evidence()), (asked, {"top": True, **sample.evidence()})):
             try:

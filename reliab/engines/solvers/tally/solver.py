@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -28,7 +29,7 @@ _MOST_FOR_PARTIAL_COUNTS = 2_000_000
 _SECONDS_PER_CALL = 5e-5
 _SECONDS_PER_CELL = 5e-9
 _SECONDS_PER_PRODUCT = 3e-10
-_CELLS_FOR_A_PASS_BACK = 2  # times those of the pass forward
+_COST_OF_A_PASS_BACK = 2  # times that of the pass forward alone
 _MOST_SECONDS_PER_NODE = 2e-5  # for one case, and for each node that planning may go through
 
 _SAFE_FROM_UNDERFLOW = 1e-290  # a probability that all the terms lost to underflow cannot have changed
@@ -40,6 +41,13 @@ def prepare(module: Module, workload: Workload, prepare_rest: Callable[[Module, 
     budget = _budget(module)
     if len(module.graph) > budget:
         raise Declined("it has no vote that is wide for its size")
+    outputs = [module.graph[output] for output in module.outputs]
+    if module.evidence and len(outputs) > 1 and not any(output.inputs for output in outputs):
+        # As sides, so many would be out of reach. But they are causes, and one pass back serves them all.
+        solver = prepare(module._replace(outputs=()), workload._replace(conditionals=True), prepare_rest)
+        solve = partial(_by_bayes, solver, [output.argument for output in outputs])
+        return solver._replace(solve=solve, seconds=_COST_OF_A_PASS_BACK * solver.seconds)
+
     parts = cut(module)
     logic = Logic(module.graph, parts.nodes)
     plans, variables = _plans(parts, logic, budget)
@@ -50,7 +58,7 @@ def prepare(module: Module, workload: Workload, prepare_rest: Callable[[Module, 
     if _SECONDS_PER_CALL * sum(plan.calls for plan in plans) + seconds > _MOST_SECONDS_PER_NODE * budget:
         raise Declined("the inputs of its vote share too many causes")
     if workload.conditionals:
-        cells *= _CELLS_FOR_A_PASS_BACK
+        cells *= _COST_OF_A_PASS_BACK
     if BYTES_PER_FLOAT * cells > workload.memory:
         raise TooLarge(f"its counts need about {show_bytes(BYTES_PER_FLOAT * cells)}")
 
@@ -67,6 +75,20 @@ def prepare(module: Module, workload: Workload, prepare_rest: Callable[[Module, 
         kept_bytes=rest.kept_bytes,
         slopes=tally.slopes if has_slopes else None,
     )
+
+
+def _by_bayes(of_evidence: Solver, wanted: Sequence[int], slots: Sequence[Array]) -> Outcome:
+    """The distribution of each `wanted` slot given the evidence, from a solver for the evidence alone."""
+    likelihoods = of_evidence.conditionals(slots)
+    joints = [slots[slot] * likelihoods[slot][:, 0] for slot in wanted]
+    _signal_if_tiny(min(joint.min() for joint in joints))
+    return Outcome([normalised(joint) for joint in joints], joints[0].sum(axis=0))
+
+
+def _signal_if_tiny(probability: object) -> None:
+    """Lets numpy signal an underflow, if `probability` is a float so small that one may have changed it."""
+    if isinstance(probability, float) and probability < _SAFE_FROM_UNDERFLOW:
+        np.square(_SAFE_FROM_UNDERFLOW)
 
 
 def _budget(module: Module) -> int:
@@ -161,9 +183,8 @@ class _Tally:
         for plan, solved in zip(self.plans, counted, strict=True):
             for start, stop in zip(starts, [*starts[1:], plan.most + 1], strict=True):
                 band = solved.counts[start:stop, 0].sum(axis=0)
-                is_allowed = plan.fewest < stop and start <= plan.most
-                if is_allowed and band.dtype != object and band.min() < _SAFE_FROM_UNDERFLOW:
-                    np.square(_SAFE_FROM_UNDERFLOW)  # for the signal
+                if plan.fewest < stop and start <= plan.most:
+                    _signal_if_tiny(band.min())
                 bands.append(band)
         return np.array(np.broadcast_arrays(*bands))
 
