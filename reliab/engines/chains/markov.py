@@ -9,12 +9,14 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import splu
 
+from reliab.engines.chains import sparse_reduction
 from reliab.engines.chains.reduction import occupancy
 from reliab.engines.chains.uniformisation import MOST_DENSE, Uniformised
 from reliab.errors import ResourceLimitError
 from reliab.laws.quantities import Array
 from reliab.model.transitions import ChainNumbers
 
+_QUICK_WHEN_DENSE = 300  # states; with more, the ways for a sparse matrix are tried first
 _MOST_IMBALANCE = 1e-9  # the share of the probability that a solution may lose or gain before it is refused
 
 
@@ -99,7 +101,10 @@ class MarkovChain:
         visits, steady = np.zeros(self.size), np.zeros(self.size)
         visits[transient] = _time_inside(moves, np.flatnonzero(transient), self.start[transient])
         arriving = np.where(transient, 0, self.start + visits @ moves)
-        for label in np.unique(labels[arriving > 0]):
+        absorbing = moves.sum(axis=1) == 0
+        steady[absorbing] = arriving[absorbing]
+        visits[absorbing & (arriving > 0)] = math.inf
+        for label in np.unique(labels[(arriving > 0) & ~absorbing]):
             members = np.flatnonzero(labels == label)
             steady[members] = _steady_shares(moves, members) * arriving[members].sum()
             visits[members] = math.inf
@@ -107,7 +112,7 @@ class MarkovChain:
             raise ResourceLimitError(
                 f"the rates of this chain of {self.size:,} states are too far apart for its long run"
             )
-        return LongRun(steady, visits, absorbing=moves.sum(axis=1) == 0)
+        return LongRun(steady, visits, absorbing)
 
 
 def _steady_shares(moves: Any, members: Array) -> Array:
@@ -123,6 +128,12 @@ def _time_inside(moves: Any, inside: Array, start: Array) -> Array:
     rows = moves[inside]
     within = rows[:, inside]
     exits = rows @ np.isin(np.arange(moves.shape[0]), inside, invert=True).astype(float)
+    if len(inside) > _QUICK_WHEN_DENSE and start.any():
+        found = sparse_reduction.by_iteration(within, exits, start)
+        if found is None:
+            found = sparse_reduction.by_elimination(within, exits, start)
+        if found is not None:
+            return found
     if len(inside) <= MOST_DENSE:
         with np.errstate(all="ignore"):
             return occupancy(within.toarray(), exits, start)
