@@ -37,6 +37,10 @@ class ResourceLimitError(ReliabError):
     """An exact answer needs more than the limits allow."""
 
 
+class OpenOrderError(ModelError):
+    """Failures come at the same instant, and the answer depends on their order, which the model leaves open."""
+
+
 class ReliabWarning(UserWarning):
     """Something was accepted that deserves a look, such as a row that had to be normalised."""
 

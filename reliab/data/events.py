@@ -8,6 +8,7 @@ from reliab.data.editing import Editor
 from reliab.data.rows import Row
 from reliab.errors import BadValue
 from reliab.laws.catalogue import LAWS
+from reliab.laws.declaration import STANDBY_ARGUMENTS
 from reliab.model.shorthand import call_of, joined, number
 from reliab.model.spelling import spell
 from reliab.model.terms import Arithmetic, Call, Expression, Number, walk
@@ -61,7 +62,8 @@ def _with_rates(editor: Editor, row: Row, given: Mapping[str, Expression], old: 
 
     A failure rate alone means `exponential`. With a repair, the numbers go into the law `old` if they fit it.
     """
-    is_plain_exponential = isinstance(old, Call) and old.function == "exponential" and len(old.arguments) == 1
+    own_arguments = [key for key in old.keywords if key not in STANDBY_ARGUMENTS] if isinstance(old, Call) else []
+    is_plain_exponential = isinstance(old, Call) and old.function == "exponential" and len(own_arguments) == 1
     if _has_repair(given) or is_plain_exponential:
         match old:
             case Call() if old.function in _WITH_A_RATE:

@@ -62,7 +62,7 @@ _MILD_LOW, _MILD_HIGH = 0.1, 10  # a bare factor between these is taken for a pl
 _BY_NAME = {  # of the argument of a law, or of the setting of a block
     **dict.fromkeys(("rate", "rate_in_test"), Role.FAILURE_RATE),
     **dict.fromkeys(("mttr", "repair_time", "closed_time"), Role.REPAIR_TIME),
-    **dict.fromkeys(("on_demand", "caused", "bad_restart", "total", "failure", "loss"), Role.FAILING),
+    **dict.fromkeys(("on_demand", "fails_to_start", "caused", "bad_restart", "total", "failure", "loss"), Role.FAILING),
     **dict.fromkeys(("detected", "available_in_test", "survives", "stops", "upgraded"), Role.WORKING | Role.FACTOR),
     "repair_rate": Role.REPAIR_RATE,
     "mtbf": Role.MEAN_LIFE,

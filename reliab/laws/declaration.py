@@ -40,6 +40,10 @@ Angle: TypeAlias = Annotated[Numbers, quantities.ANGLE]  # radians, from 0 to be
 AnyUnit: TypeAlias = Annotated[Numbers, quantities.ANY]  # a time, a rate or a plain number
 Size: TypeAlias = Annotated[Numbers, quantities.SIZE]  # any unit, above 0
 
+# What a model may add, by name, to a law that has `standby`. They say how a part behaves as a spare, so they count for
+# the solver of dynamic gates alone, and the law's own function never sees them.
+STANDBY_ARGUMENTS = {"dormant": quantities.PROBABILITY, "fails_to_start": quantities.PROBABILITY}
+
 Formula = TypeVar("Formula", bound=Callable[..., Chance | Numbers])
 
 
@@ -61,6 +65,7 @@ class Law:
     one_of: tuple[str, ...] = ()  # optional arguments, of which one is needed
     quantile: Callable[..., Numbers] | None = None  # of a distribution: takes uniform draws, and then the arguments
     language_only: bool = False  # it is left out of `reliab.formulas`
+    standby: bool = False  # its `arguments` end with STANDBY_ARGUMENTS
 
     @property
     def timed(self) -> bool:
@@ -97,6 +102,7 @@ def law(
     one_of: tuple[str, ...] = (),
     quantile: Callable[..., Numbers] | None = None,
     language_only: bool = False,
+    standby: bool = False,
 ) -> Callable[[Formula], Formula]:
     """Declare a function as a law, and leave it as it is. The options are the fields of `Law`.
 
@@ -109,9 +115,10 @@ def law(
         parameters = list(signature.parameters.values())
         named = [parameter for parameter in parameters if parameter.kind is not Parameter.VAR_POSITIONAL]
         by_position = [parameter for parameter in named if parameter.kind is Parameter.POSITIONAL_OR_KEYWORD]
+        arguments = {parameter.name: _kind_of_argument(function, parameter) for parameter in named}
         declared = Law(
             function,
-            arguments={parameter.name: _kind_of_argument(function, parameter) for parameter in named},
+            arguments=arguments | STANDBY_ARGUMENTS if standby else arguments,
             result=_kind_of_result(function, signature.return_annotation),
             optional=sum(_has_default(parameter) for parameter in by_position),
             repeated=_kinds_of_pairs(function, parameters),
@@ -121,6 +128,7 @@ def law(
             one_of=one_of,
             quantile=quantile,
             language_only=language_only or quantile is not None,
+            standby=standby,
         )
         _check_order(declared, named)
         _check_options(declared, parameters)
@@ -131,7 +139,7 @@ def law(
 
 
 def law_of_time(
-    *, failure: bool = False, success: bool = False, one_of: tuple[str, ...] = ()
+    *, failure: bool = False, success: bool = False, one_of: tuple[str, ...] = (), standby: bool = False
 ) -> Callable[[Callable[..., Process]], Callable[..., Chance]]:
     """Declare a law by a function that returns its `Process`. Its value is the chance of being down at `time`.
 
@@ -156,7 +164,7 @@ def law_of_time(
         position = sum(parameter.kind < Parameter.KEYWORD_ONLY for parameter in parameters)
         parameters.insert(position, Parameter("time", Parameter.KEYWORD_ONLY, annotation=Time))
         vars(function)["__signature__"] = Signature(parameters, return_annotation=Chance)
-        return law(failure=failure, success=success, process=process, one_of=one_of)(function)
+        return law(failure=failure, success=success, process=process, one_of=one_of, standby=standby)(function)
 
     return declare
 

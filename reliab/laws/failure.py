@@ -54,7 +54,7 @@ class Exponential(Process):
         return Exponential(share * self.rate)
 
 
-@law(failure=True, process=Exponential)
+@law(failure=True, process=Exponential, standby=True)
 def exponential(rate: Rate, time: Time) -> Chance:
     """Failure by `time` at a constant `rate`: 1 - exp(-rate * time)."""
     exposure = rate * time
@@ -108,7 +108,7 @@ class Repairable(Process):
         return Repairable(share * self.rate, self.repair_rate, share_of_risk(self.on_demand, share))
 
 
-@law_of_time(failure=True, one_of=("repair_rate", "mttr"))
+@law_of_time(failure=True, one_of=("repair_rate", "mttr"), standby=True)
 def repairable(
     rate: Rate, repair_rate: Rate | None = None, on_demand: Probability = NEVER, *, mttr: Period | None = None
 ) -> Process:

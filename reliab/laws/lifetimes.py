@@ -192,7 +192,7 @@ class NormalLife(Lifetime):
         return [Clock(0.0, failure_rate=1 / np.maximum(self.mean, self.sigma)), *steep_rise(self.mean, self.sigma)]
 
 
-@law_of_time(failure=True)
+@law_of_time(failure=True, standby=True)
 def erlang(rate: Rate, phases: Count) -> Process:
     """Failure by `time`, after passing through `phases` stages in turn, each at `rate`. The mean is phases / rate.
 

@@ -11,6 +11,7 @@ from typing import TypeAlias
 
 from reliab.errors import ReliabError
 from reliab.model.definitions import Definition, Event, House, Layer, Parameter
+from reliab.model.dynamic import Trigger
 from reliab.model.specification import Specification
 from reliab.model.terms import Expression, Truth
 
@@ -29,15 +30,18 @@ def with_values(specification: Specification, values: NewValues) -> Specificatio
 
 
 def with_value(definition: Definition, new: Expression | Truth) -> Definition:
-    """A parameter, an event, a house event or a layer, with a new value.
+    """A parameter, an event, a house event, a layer or a trigger, with a new value.
 
-    The value of a layer is what it stops. A house event that is given a probability becomes a basic event.
+    The value of a layer is what it stops, and that of a trigger its probability.
+    A house event that is given a probability becomes a basic event.
     """
     if isinstance(new, Truth):
         assert isinstance(definition, House)
         return replace(definition, value=new.value)
     if isinstance(definition, Parameter):
         return replace(definition, value=new)
+    if isinstance(definition, Trigger):
+        return replace(definition, probability=new)
     if isinstance(definition, Layer):
         return replace(definition, stops=new)
     assert isinstance(definition, Event | House)

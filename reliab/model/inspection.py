@@ -1,8 +1,10 @@
 """What a term or a definition holds by itself: laws of time, distributions, or no probability. No name is followed."""
 
+from collections.abc import Iterable
 from typing import TypeGuard
 
 from reliab.laws.catalogue import LAWS
+from reliab.laws.declaration import STANDBY_ARGUMENTS
 from reliab.model.arithmetic.law_calls import own_time
 from reliab.model.definitions import Chain, Definition, Event
 from reliab.model.terms import Call, NoValue, Term, walk
@@ -16,6 +18,11 @@ def follows_time(term: Term) -> bool:
 def has_process(term: Term) -> TypeGuard[Call]:
     """Whether `term` is a law that states how it unfolds in time."""
     return isinstance(term, Call) and term.function in LAWS and LAWS[term.function].process is not None
+
+
+def standby_laws(terms: Iterable[Term]) -> list[Call]:
+    """Those of `terms` that are laws with `dormant` or `fails_to_start`."""
+    return [term for term in terms if isinstance(term, Call) and not STANDBY_ARGUMENTS.keys().isdisjoint(term.keywords)]
 
 
 def lacks_probability(definition: Definition) -> bool:

@@ -8,9 +8,12 @@ from functools import cached_property
 from reliab.errors import BadValue, Diagnostic
 from reliab.model.blocks.block import Block
 from reliab.model.components.statements import Blueprint, Part, Template
+from reliab.model.coupling import Coupling, dynamic_gates
 from reliab.model.definitions import TWO_STATES, Chain, Definition, Event, Gate, Parameter
+from reliab.model.dynamic import Trigger
 from reliab.model.structures import EventTree, Network, Sequence
 from reliab.model.terms import (
+    DYNAMIC_OPERATORS,
     Call,
     Cases,
     Disconnected,
@@ -116,6 +119,11 @@ class Specification:
         }
 
     @cached_property
+    def coupling(self) -> Coupling:
+        """What its variables depend on through triggers, restrictions, crews and spare gates."""
+        return Coupling(self.definitions)
+
+    @cached_property
     def variables(self) -> tuple[str, ...]:
         """The names of the definitions that have states."""
         return tuple(name for name, definition in self.definitions.items() if definition.state_names())
@@ -132,7 +140,11 @@ class Specification:
                 return False
             return bool(definition.formulas()) or isinstance(definition, Chain | Sequence)
 
-        return tuple([name for name in tops if stands_out(definitions[name])] or tops)
+        standing_out = [name for name in tops if stands_out(definitions[name])]
+        triggers = [each for each in definitions.values() if isinstance(each, Trigger)]
+        acting = [trigger.source for trigger in triggers if any(event.name in used for event in trigger.dependents)]
+        sources = {reference.name for reference in references(*acting)}  # these feed something after all
+        return tuple([name for name in standing_out if name not in sources] or standing_out or tops)
 
     @cached_property
     def features(self) -> frozenset[str]:
@@ -155,11 +167,13 @@ class Specification:
     def with_numbers(self, changed: Mapping[str, Definition]) -> "Specification":
         """A copy with the `changed` definitions, which must differ from the old ones in their numbers alone."""
         new = replace(self, definitions={**self.definitions, **changed})
-        vars(new).update(inputs=self.inputs, variables=self.variables)  # these cached properties still hold
+        # These cached properties still hold.
+        vars(new).update(inputs=self.inputs, variables=self.variables, coupling=self.coupling)
         return new
 
     def needed(self, *terms: Term) -> list[Definition]:
-        """Every definition that `terms` depend on, through parameters, P(...) and the initiators of frequencies."""
+        """Every definition that `terms` depend on, through parameters, ties, P(...) and initiators."""
+        ties = self.coupling.ties
         needed: dict[str, Definition] = {}
         stack = list(terms)
         while stack:
@@ -168,12 +182,25 @@ class Specification:
                 if isinstance(use, Reference | ParameterName) and use.name not in needed:
                     definition = needed[use.name] = self.definitions[use.name]
                     stack += definition.terms()
+                    if use.name in ties:
+                        stack += map(Reference, ties[use.name])
                 elif isinstance(use, Occurrence):
                     tree = self.initiator(use.question.target)
                     if tree and tree.name not in needed:
                         needed[tree.name] = tree
                         stack += tree.terms()
         return list(needed.values())
+
+    def in_dynamics(self, *terms: Term) -> set[str]:
+        """The definitions under `terms` that feed a dynamic gate or a rule, so that it matters when they fail."""
+        inside = [term for term in walk(*terms) if isinstance(term, Operation)]
+        if not self.coupling.holders and not any(dynamic_gates(inside)):
+            return set()
+        everything = self.terms_under(*terms)
+        gates = [term for term in everything if isinstance(term, Operation) and term.operator in DYNAMIC_OPERATORS]
+        tied = [term for term in everything if isinstance(term, Reference) and term.name in self.coupling.ties]
+        events = [term for term in tied if isinstance(self.definitions[term.name], Event)]
+        return {definition.name for definition in self.needed(*gates, *events)}
 
     def terms_under(self, *terms: Term) -> list[Term]:
         """Every term in `terms`, and in the definitions that they need."""
@@ -265,10 +292,23 @@ class Specification:
         return TWO_STATES
 
     def cone(self, formulas: Iterable[Formula]) -> list[str]:
-        """Every variable and network under `formulas`, each after its inputs."""
+        """The variables and networks under `formulas`, each after its inputs; then all that they are tied to."""
+        seen: set[str] = set()
+        order = self._inputs_first(formulas, seen)
+        if ties := self.coupling.ties:
+            followed: set[str] = set()
+            for name in order:  # it grows meanwhile
+                for tie in ties.get(name, ()):
+                    if tie not in followed:
+                        followed.add(tie)
+                        tied = [Reference(tie)] if tie in self.inputs else self.definitions[tie].formulas()
+                        order += self._inputs_first(tied, seen)
+        return order
+
+    def _inputs_first(self, formulas: Iterable[Formula], seen: set[str]) -> list[str]:
+        """The variables and networks under `formulas` that are not yet `seen`, each after its inputs."""
         inputs = self.inputs
         order: list[str] = []
-        seen: set[str] = set()
         stack = [("", iter([reference.name for reference in references(*formulas)]))]  # a nameless root, dropped below
         while stack:
             for name in stack[-1][1]:  # it resumes where it broke off

@@ -53,6 +53,7 @@ class Timing:
         self._specification = specification
         self._known: dict[str, int] = {}
         self._of_terms: dict[int, tuple[Term, int]] = {}  # by `id`, which is quicker than a term's hash
+        self._of_ties: dict[str, int] = {}
 
     def moves(self, term: Term) -> bool:
         """Whether `term` changes with the time of the query."""
@@ -112,8 +113,20 @@ class Timing:
                 traits = self._of_all(terms)
                 if isinstance(definition, Chain):
                     traits |= MOVES
+                for tie in self._specification.coupling.ties.get(definition.name, ()):
+                    traits |= self._of_tie(tie)
                 self._known[stack.pop()] = traits
         return self._known[name]
+
+    def _of_tie(self, name: str) -> int:
+        """The traits of the numbers of all that a tie leads to. Ties can form cycles, so they are taken all at once."""
+        if name not in self._of_ties:
+            definitions = self._specification.definitions
+            start = [Reference(name)] if name in self._specification.inputs else definitions[name].formulas()
+            reached = [definitions[each] for each in (name, *self._specification.cone(start))]
+            traits = self._of_all(number for each in reached for number, _ in each.quantities())
+            self._of_ties[name] = traits | MOVES if any(isinstance(each, Chain) for each in reached) else traits
+        return self._of_ties[name]
 
     def inside(self, term: Term) -> tuple[Term, ...]:
         """The parts of `term` that are taken at the time of the query."""
@@ -150,7 +163,8 @@ class Timing:
                 seen.add(use.name)
                 definition = self._specification.definitions[use.name]
                 moving.definitions.append(definition)
-                stack += [(definition, part) for part in reversed(definition.terms())]
+                ties = map(Reference, self._specification.coupling.ties.get(use.name, ()))
+                stack += [(definition, part) for part in reversed((*definition.terms(), *ties))]
         return moving
 
     def frozen(self, formula: Formula) -> list[str]:

@@ -121,6 +121,8 @@ def test_a_law_is_read_from_its_signature():
         ("on_demand", PROBABILITY),
         ("time", TIME),
         ("mttr", PERIOD),
+        ("dormant", PROBABILITY),
+        ("fails_to_start", PROBABILITY),
     ]
     assert (repairable.required, repairable.optional, repairable.result) == (["rate"], 2, PROBABILITY)
     pairs = LAWS["mean_repair_time"]

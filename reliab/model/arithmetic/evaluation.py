@@ -15,6 +15,7 @@ import numpy as np
 
 from reliab.errors import BadValue
 from reliab.laws.catalogue import LAWS
+from reliab.laws.declaration import STANDBY_ARGUMENTS
 from reliab.laws.moments import Moment
 from reliab.laws.processes import Process
 from reliab.laws.quantities import ANY, HOURS_IN, PROBABILITY, TIME, Chance, Kind, Numbers, OutOfDomain
@@ -263,11 +264,15 @@ def _apply_formula(call: Call, around: Surroundings) -> Chance | Numbers:
 
 
 def _law_arguments(call: Call, around: Surroundings, but: str | None = None) -> list[tuple[str, Any]]:
-    """The arguments of a law by name, save `but`: a Chance for each that is a probability, and otherwise floats."""
+    """The arguments of a law by name, save `but`: a Chance for each that is a probability, and otherwise floats.
+
+    Those for a spare are only checked.
+    """
     values = [(name, checked_value(argument, kind, around), kind) for name, argument, kind in bind(call) if name != but]
     return [
         (name, to_chance(value) if kind is PROBABILITY else np.float64(to_floats(value)))
         for name, value, kind in values
+        if name not in STANDBY_ARGUMENTS
     ]
 
 

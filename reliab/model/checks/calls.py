@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from reliab.errors import did_you_mean, name_list
 from reliab.laws.catalogue import LAWS, Law
+from reliab.laws.declaration import STANDBY_ARGUMENTS
 from reliab.model.arithmetic.functions import FUNCTIONS
 from reliab.model.checks.hints import DECIMAL_MARK_HINT
 from reliab.model.terms import Call
@@ -71,6 +72,9 @@ def _argument_fault(call: Call, law: Law) -> CallFault | None:
         hint = did_you_mean(unknown[0], expected, usage)
         if unknown[0] == "median" and "mean" in expected:  # they are spelled alike, and are different numbers
             hint = "it takes the `mean`, which for a skewed distribution lies above the median"
+        if unknown[0] in STANDBY_ARGUMENTS:
+            able = name_list([other for other in LAWS if LAWS[other].standby], "or")
+            hint = f"a spare is solved exactly only with constant rates: {able}; `erlang` can stand for wear"
         return CallFault(f"`{name}` has no argument `{unknown[0]}`", hint)
     if repeated := [key for key in expected if given.count(key) > 1]:
         return CallFault(f"`{repeated[0]}` is given twice", usage)

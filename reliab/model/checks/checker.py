@@ -11,12 +11,14 @@ from reliab.errors import Diagnostic, distinct, model_error
 from reliab.laws.quantities import ANY, TIME, Kind
 from reliab.model.changes import NewValues, with_values
 from reliab.model.checks.cycles import order_by_need
+from reliab.model.checks.dynamic import coupling_faults, loose_spares, replaced_laws
 from reliab.model.checks.gathering import Gathered, gather, outermost_terms, query_clauses, question_clauses
 from reliab.model.checks.names import Names
 from reliab.model.checks.numbers import NumberChecks
 from reliab.model.checks.structures import initiator_faults, structure_faults
 from reliab.model.checks.tables import coverage_faults, shape_faults, with_known_states
 from reliab.model.definitions import Definition, Parameter, Table
+from reliab.model.dynamic import Rule
 from reliab.model.specification import Draft, Query, Specification
 from reliab.model.structures import ParameterUpgrade
 from reliab.model.terms import Cases, Expression, Number, ParameterName, Question, Truth
@@ -32,6 +34,7 @@ def check(draft: Draft) -> Specification:
     unsound = {id(term) for term, any_states in outermost_terms(draft, gathered) if not names.check(term, any_states)}
     order, cycles = order_by_need(definitions)
     diagnostics = [*draft.diagnostics, *gathered.faults, *names.diagnostics, *cycles]
+    diagnostics += loose_spares(names.spares, [*definitions.values(), *gathered.repeated])
 
     numbers = NumberChecks(unsound)
     for definition in [*(definitions[name] for name in order), *gathered.repeated]:
@@ -55,6 +58,9 @@ def check(draft: Draft) -> Specification:
     )
     # These follow names through the whole model, so they need one that is otherwise sound.
     _warnings_or_raise(list(initiator_faults(specification)))
+    if names.has_standby_laws or names.spares or any(isinstance(each, Rule) for each in definitions.values()):
+        warnings += _warnings_or_raise(list(coupling_faults(specification, names.has_standby_laws)))
+        specification = replace(specification, warnings=warnings)
     _check_upgrades_in_use(specification)
     return specification
 
@@ -85,6 +91,8 @@ def check_new_values(specification: Specification, values: NewValues) -> Specifi
     A parameter's new value must have the unit of the old one, and must fit wherever the parameter is used.
     """
     changed = with_values(specification, values)
+    if cautions := tuple(replaced_laws(specification, values)):
+        changed = replace(changed, warnings=changed.warnings + cautions)
     written = {name: new for name, new in values.items() if not isinstance(new, Number | Cases | Truth)}
     if not written:
         return changed
@@ -113,7 +121,7 @@ def check_question(specification: Specification, question: Question) -> tuple[Di
     names = Names(specification.definitions)
     for term, any_states in question_clauses(question):
         names.check(term, any_states)
-    warnings = _warnings_or_raise(names.diagnostics)
+    warnings = _warnings_or_raise(names.diagnostics + loose_spares(names.spares))
     if question.time is not None:
         warnings += check_expression(specification, question.time, TIME)
     return warnings
@@ -123,7 +131,7 @@ def check_expression(specification: Specification, expression: Expression, kind:
     """Check a number given from outside the file. Returns its warnings."""
     names = Names(specification.definitions)
     names.check(expression)
-    warnings = _warnings_or_raise(names.diagnostics)
+    warnings = _warnings_or_raise(names.diagnostics + loose_spares(names.spares))
     numbers = _with_parameters(specification, expression)
     numbers.check_expression(expression, kind)
     return warnings + _warnings_or_raise(numbers.diagnostics)

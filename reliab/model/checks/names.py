@@ -7,6 +7,7 @@ from reliab.model.checks.calls import call_fault
 from reliab.model.checks.hints import hint_among_copies, how_to_define
 from reliab.model.checks.structures import junction_hint
 from reliab.model.definitions import TWO_STATES, Definition, Parameter, known_state
+from reliab.model.inspection import standby_laws
 from reliab.model.spelling import spell, spell_name, spell_state
 from reliab.model.structures import Network
 from reliab.model.terms import Call, Disconnected, Operation, ParameterName, Reference, Term, references, walk
@@ -26,6 +27,8 @@ class Names:
     ) -> None:
         self.definitions = definitions
         self.diagnostics: list[Diagnostic] = []
+        self.spares: list[Operation] = []  # the spare gates met so far
+        self.has_standby_laws = False  # whether a law with `dormant` or `fails_to_start` has been met
         self._unreadable = unreadable
         self._incomplete = incomplete
         self._effort = _SPELLING_EFFORT
@@ -48,6 +51,9 @@ class Names:
             elif isinstance(part, Call):
                 if fault := call_fault(part):
                     self._fault(fault.message, part, fault.hint)
+                self.has_standby_laws |= any(part.keywords) and bool(standby_laws([part]))
+            elif isinstance(part, Operation) and part.operator == "spare":
+                self.spares.append(part)
             elif isinstance(part, Operation) and part.operator not in ("and", "or", "not"):
                 self._check_repeats(part)
         return self._sound

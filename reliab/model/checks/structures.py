@@ -4,7 +4,9 @@ from collections.abc import Iterator, Mapping
 
 from reliab.errors import Diagnostic, did_you_mean, name_list
 from reliab.model.blocks.block import Block
+from reliab.model.checks.dynamic import rule_faults
 from reliab.model.definitions import Defense, Definition, Event, Layer, Parameter, Path
+from reliab.model.dynamic import Rule
 from reliab.model.specification import Specification
 from reliab.model.structures import EventTree, Markov, Network, Upgrade
 from reliab.model.terms import BLOCK_OPERATORS, Occurrence, Operation, Reference
@@ -16,7 +18,7 @@ def structure_faults(definition: Definition, definitions: Mapping[str, Definitio
     """The faults in the make-up of one definition."""
     name, place = definition.name, definition.place
     match definition:
-        case Path(structure=Operation() as structure) if structure.operator not in BLOCK_OPERATORS:
+        case Path(structure=Operation() as structure) if structure.operator not in (*BLOCK_OPERATORS, "spare"):
             hint = "use `series`, `parallel` or `k_of_n`, or define a `gate`"
             yield Diagnostic(f"a path is made of blocks, not of `{structure.operator}`", structure.place, hint)
         case Defense(layers=()):
@@ -25,6 +27,8 @@ def structure_faults(definition: Definition, definitions: Mapping[str, Definitio
             yield Diagnostic(f"`{name}` can be improved, and has no cost", place, "add `cost = ...`")
         case EventTree(sequences=()):
             yield Diagnostic(f"`{name}` has no sequences", place, "add one, as in `sequence ok: not pumps`")
+        case Rule():
+            yield from rule_faults(definition, definitions)
         case Network():
             yield from _network_faults(definition)
         case Markov():
