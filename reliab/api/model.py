@@ -126,7 +126,10 @@ class Model(
             return to_pgmpy(flatten(scenario.values, scenario.inference.memory))
 
     def convert(self, path: File, *, time: Amount | None = None, max_memory: float | str | None = None) -> None:
-        """Write the model in the format that `path` ends in: .rel, .xml, .bif, .xmlbif, .xdsl or .net, and then .gz."""
+        """Write the model in the format that `path` ends in: .rel, .xml, .bif, .xmlbif, .xdsl, .net or .dft.
+
+        With `.gz` after that, the file is compressed.
+        """
         from reliab.api.writing import write
 
         with self._scenario({"time": time, "max_memory": max_memory}) as scenario:

@@ -60,7 +60,9 @@ def report(arguments: Namespace) -> int:
 
 @subcommand(
     argument("files", "the model, in one file or several", "IN", is_file=True, nargs="+"),
-    argument("output", "ends in .rel, .xml, .bif, .xmlbif, .xdsl or .net, and then perhaps .gz", "OUT", is_file=True),
+    argument(
+        "output", "ends in .rel, .xml, .bif, .xmlbif, .xdsl, .net or .dft, and then perhaps .gz", "OUT", is_file=True
+    ),
     *SOURCES,
     TIME,
     MEMORY,

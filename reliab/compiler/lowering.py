@@ -6,7 +6,7 @@ The methods that build nodes take and return literals, which `graph.py` explains
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -16,11 +16,11 @@ from reliab.compiler.graph import CONSTANT, FALSE, TRUE, Node, Op, Problem
 from reliab.compiler.slots import batch_size, sides, support_of
 from reliab.compiler.table_rows import NumericRow, numeric_rows, written_out
 from reliab.compiler.values import Values
-from reliab.errors import BadValue, Diagnostic, model_error
-from reliab.laws.quantities import COUNT, Array
+from reliab.compiler.votes import failures_needed
+from reliab.laws.quantities import Array
 from reliab.model import structures
-from reliab.model.arithmetic.totals import vote_threshold
 from reliab.model.arithmetic.value import ONE, combine
+from reliab.model.coupling import dynamic_gates
 from reliab.model.definitions import (
     TWO_STATES,
     Chain,
@@ -36,8 +36,12 @@ from reliab.model.definitions import (
     known_state,
 )
 from reliab.model.spelling import spell
-from reliab.model.terms import DYNAMIC_OPERATORS, Disconnected, Formula, Operation, Reference, Truth
+from reliab.model.terms import Disconnected, Formula, Operation, Reference, Truth
 from reliab.watch import tick
+
+if TYPE_CHECKING:
+    from reliab.compiler.clusters.elements import Cluster, SolvedCluster
+    from reliab.compiler.clusters.lowering import DynamicLowering
 
 # A table in full is one node, but grows with the combinations of its parents' states. A chain grows with its rows.
 _SMALL_TABLE = 2**12  # combinations up to which a table is always written out in full
@@ -75,6 +79,7 @@ class Lowering:
         self.literals: dict[str, int] = {}  # by the name of each variable
         self.causes: dict[int, str] = {}  # the name of each, by its slot
         self.named: dict[int, Named] = {}  # by slot; one with two states is among the causes too
+        self.dynamic: DynamicLowering | None = None  # if the question meets dynamic gates or rules
         self._values = values
         self._specification = values.specification
         self._free = free
@@ -82,11 +87,16 @@ class Lowering:
 
     def problem(self, targets: Sequence[Formula], findings: Sequence[Finding] = ()) -> Problem:
         """The question of `targets` given `findings`. Whatever they need is added to the graph."""
-        for name in self._specification.cone([*targets, *(finding.formula for finding in findings)]):
+        formulas = [*targets, *(finding.formula for finding in findings)]
+        if self._specification.coupling.holders or any(dynamic_gates(formulas)):
+            self.dynamic = self._dynamic_lowering(formulas)
+        for name in self.dynamic.plan.order if self.dynamic else self._specification.cone(formulas):
             if name not in self.literals:
                 tick()
                 if name in self._values.forced:
                     self._force(name)
+                elif self.dynamic and self.dynamic.serves(name):
+                    self.literals[name] = self.dynamic.define(name)
                 else:
                     self._define(name)
         evidence = tuple(literal for literal in map(self._finding, findings) if literal != TRUE)
@@ -95,6 +105,15 @@ class Lowering:
     def cases(self) -> int:
         """The size of the batch in the slots."""
         return batch_size(self.slots)
+
+    def _dynamic_lowering(self, formulas: Sequence[Formula]) -> "DynamicLowering":
+        from reliab.compiler.clusters.lowering import DynamicLowering
+
+        return DynamicLowering(self, formulas)
+
+    def _cluster_state(self, cluster: "Cluster", solved: "SolvedCluster") -> Array:
+        """The distribution of a cluster's patterns, which will take the next slot."""
+        return solved.state(self._values.cluster_moment(cluster))
 
     def _force(self, name: str) -> None:
         """Lower a variable on which there is an intervention."""
@@ -245,6 +264,10 @@ class Lowering:
         return literal, np.array(finding.weights or [(state == seen) != negated for state in states], float)
 
     def _formula(self, formula: Formula) -> int:
+        if self.dynamic:
+            if formula in self.dynamic.plan.outputs:
+                return self.dynamic.output(formula)
+            formula = self.dynamic.plan.instead.get(formula, formula)
         if isinstance(formula, Reference):
             literal = self.literals[formula.name]
             if formula.state is None:
@@ -255,8 +278,6 @@ class Lowering:
             return TRUE if formula.value else FALSE
         if isinstance(formula, Disconnected):
             return self._disconnected(formula)
-        if formula.operator in DYNAMIC_OPERATORS:
-            raise model_error(Diagnostic(f"`{formula.operator}` cannot be solved", formula.place))
         inputs = tuple([self._formula(operand) for operand in formula.operands])
         match formula.operator:
             case "not":
@@ -267,10 +288,7 @@ class Lowering:
                 return self._any(inputs)
             case "xor":
                 return self._add(Node(Op.XOR, inputs))
-        k = threshold(formula, self._values)
-        if formula.operator == "k_of_n":  # k blocks must be up, and a true input is one that is down
-            k = len(inputs) - k + 1
-        return self._add(Node(Op.AT_LEAST, inputs, k))
+        return self._add(Node(Op.AT_LEAST, inputs, failures_needed(formula, self._values)))
 
     def _disconnected(self, formula: Disconnected) -> int:
         network = self._specification.definitions[formula.network.name]
@@ -320,12 +338,3 @@ def cause_names(node: NoisyOr) -> list[str]:
         seen[words] += 1
         names.append(f"{node.name} [{words}]" if seen[words] == 1 else f"{node.name} [{words} #{seen[words]}]")
     return names
-
-
-def threshold(vote: Operation, values: Values) -> int:
-    """The k of an `atleast` or a `k_of_n`."""
-    assert vote.count is not None
-    try:
-        return vote_threshold(vote.count, len(vote.operands), values.value_of(vote.count, COUNT))
-    except BadValue as bad:
-        raise model_error(bad.diagnostic) from None

@@ -7,7 +7,7 @@ The answer errs on the safe side. RISES and FALLS are certain, but EITHER may be
 cancel. `graph.py` explains the literals.
 """
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import numpy as np
 
@@ -18,10 +18,11 @@ RISES, FALLS, EITHER = 1, 2, 3  # as bits, so RISES | FALLS is EITHER; 0 means t
 _OPPOSITE = (0, FALLS, RISES, EITHER)  # by polarity
 
 
-def polarities(graph: Graph, target: int, slots: Sequence[Array] = ()) -> dict[int, int]:
+def polarities(graph: Graph, target: int, slots: Sequence[Array] = (), rising: Container[int] = ()) -> dict[int, int]:
     """The polarity of the literal `target` in each table without inputs, by its slot.
 
-    Without `slots`, nothing is known about what passes through a table.
+    Without `slots`, nothing is known about what passes through a table. The nodes in `rising` count as rising with
+    their input, whatever their table says.
     """
     polarity = [0] * len(graph)
     polarity[target >> 1] = FALLS if target & 1 else RISES
@@ -30,7 +31,7 @@ def polarities(graph: Graph, target: int, slots: Sequence[Array] = ()) -> dict[i
             continue
         node = graph[number]
         for position, literal in enumerate(node.inputs):
-            direction = _direction(node, position, slots)
+            direction = RISES if number in rising else _direction(node, position, slots)
             if direction == RISES:
                 passed = polarity[number]
             elif direction == FALLS:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 
@@ -11,6 +11,10 @@ from reliab.errors import ResourceLimitError
 from reliab.laws.quantities import Array, Chance, Numbers
 from reliab.model.arithmetic.value import to_chance
 from reliab.model.definitions import Layer, NoisyOr
+from reliab.model.terms import Formula
+
+if TYPE_CHECKING:
+    from reliab.compiler.clusters.lowering import DynamicLowering
 
 MOST_ENTRIES = 2**17  # of a table that an analysis expands; time and memory grow with them
 
@@ -24,6 +28,11 @@ class DenseLowering(Lowering):
 
 class AsTables(DenseLowering):
     """A lowering in which layers and noisy-ORs are tables, so that every random node is a variable of the model."""
+
+    def _dynamic_lowering(self, formulas: Sequence[Formula]) -> "DynamicLowering":
+        from reliab.compiler.clusters.lowering import WithNothingHidden
+
+        return WithNothingHidden(self, formulas)
 
     def _define(self, name: str) -> None:
         definition = self._specification.definitions[name]

@@ -16,7 +16,7 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import partial
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -41,6 +41,9 @@ from reliab.model.timing import Timing
 from reliab.model.transitions import ChainNumbers, chain_numbers
 from reliab.watch import step
 
+if TYPE_CHECKING:
+    from reliab.compiler.clusters.elements import Cluster, SolvedCluster
+
 T = TypeVar("T")
 
 
@@ -55,6 +58,9 @@ class Engines(Protocol):
 
     def chain_state(self, values: "Values", chain: Chain) -> Array:
         """The distribution of the chain's state at the time of `values`, with a batch axis."""
+
+    def cluster(self, values: "Values", cluster: "Cluster") -> "SolvedCluster":
+        """A cluster of dynamic gates, as a chain."""
 
 
 @dataclass(frozen=True)
@@ -265,6 +271,18 @@ class Values(QuerySurroundings):
     def chain_state(self, chain: Chain) -> Array:
         """The distribution of the chain's state at this time, with a batch axis."""
         return self.with_retries(lambda: self._circumstances.engines.chain_state(self, chain))
+
+    def cluster(self, cluster: "Cluster") -> "SolvedCluster":
+        """A cluster of dynamic gates, as a chain."""
+        return self._circumstances.engines.cluster(self, cluster)
+
+    def cluster_moment(self, cluster: "Cluster") -> Moment:
+        """The time at which `cluster` is asked about. One in which all happens at time 0 needs none."""
+        if not cluster.has_rates():
+            return Moment(0.0)
+        first = cluster.structure.outputs[0]
+        asker = Chain(cluster.names[first], place=cluster.places[first])
+        return self.with_retries(lambda: self.moment(asker))
 
     def chain_numbers(self, chain: Markov) -> ChainNumbers:
         """The checked numbers of a Markov chain. Warns of rows that had to be normalised."""

@@ -78,7 +78,7 @@ def read_foreign(kind: str, source: Source, draft: Draft) -> "Element | None":
     elif kind == "net":
         from reliab.formats.bayes.net import read
     else:
-        from reliab.formats.galileo import read
+        from reliab.formats.galileo.reader import read
     read(source, draft)
     return None
 

@@ -43,7 +43,7 @@ def test_other_formats_without_probabilities(write):
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("m.dft", 'toplevel "t";\n"t" pand "a" "a";\n"a" prob=0.1;', "2:5: error: `t` is a dynamic gate, `pand`"),
+        ("m.dft", 'toplevel "t";\n"t" 2insp1 "a";\n"a" prob=0.1;', "2:5: error: `t` is an inspection"),
         ("m.dft", 'toplevel "a"; "a" lambda=1 cov=0.5;', "`a` has `lambda` and `cov`, which is not supported"),
         ("m.xdsl", '<smile><nodes><decision id="d"/></nodes></smile>', "`d` is a <decision> node"),
         (

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliab.compiler.graph import Node, Op, Problem, above
+from reliab.compiler.graph import CONSTANT, TRUE, Node, Op, Problem, above
 from reliab.compiler.slots import batch_size
 from reliab.engines.measures.graph_copy import GraphCopy, translated
 from reliab.engines.measures.system import Leaf, System
@@ -53,6 +53,40 @@ def becomes_true(inference: Inference, system: System, changes: Sequence[Change]
     rises = new.add(Node(Op.AND, (was_false, *(translated(target, copies) for copies in later))))
     evidence = tuple(translated(literal, before) for literal in problem.evidence)
     return np.asarray(target_distribution(inference, Problem(new.graph, (rises,), evidence), new.slots)[1])
+
+
+def becomes_true_by_outputs(
+    inference: Inference, system: System, leaf: Leaf, changes: Sequence[Array], shares: Array
+) -> Array:
+    """Like `becomes_true`, for a cluster with several outputs that makes one change of its pattern.
+
+    `changes` has the pattern before each possible change, and after it, and `shares` a row for how likely each is.
+    Evidence can be about the cluster itself, and the change says something about that. So the answer is the
+    probability of the change's effect together with the evidence, over that of the evidence as it is without a change.
+    """
+    problem = system.problem
+    new = GraphCopy(system.slots)
+    before, after = {0: new.add(CONSTANT)}, {0: TRUE}
+    padded = np.resize(np.arange(len(shares)), max(2, len(shares)))  # a table has two states or more
+    change = new.add_table((), shares[padded] / np.bincount(padded)[padded, np.newaxis], free=True)
+    affected = above(problem.graph, [leaf.node])
+    for number, node in enumerate(problem.graph):
+        if number in leaf.tests:
+            for copies, patterns in zip((before, after), changes, strict=True):
+                copies[number] = new.add_table([change], system.slots[node.argument][patterns[padded]])
+        elif number in affected and number != leaf.node:
+            node, draw = new.with_draw(node) if node.op == Op.TABLE else (node, ())
+            before[number], after[number] = (new.add_copy(node, copies, draw) for copies in (before, after))
+        elif number and number != leaf.node:
+            before[number] = after[number] = new.add_copy(node, before)
+    (target,) = problem.targets
+    evidence = [translated(literal, before) for literal in problem.evidence]
+    rises = new.add(Node(Op.AND, (translated(target, before) ^ 1, translated(target, after), *evidence)))
+    together = target_distribution(inference, Problem(new.graph, (rises,), ()), new.slots)[1]
+    if not evidence:
+        return np.asarray(together)
+    seen = Problem([*problem.graph, Node(Op.AND, problem.evidence)], (2 * len(problem.graph),), ())
+    return np.asarray(together / target_distribution(inference, seen, system.slots)[1])
 
 
 def _before_and_after(new: GraphCopy, change: Change) -> tuple[int, int]:

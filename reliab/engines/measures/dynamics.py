@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliab.compiler.lowering import threshold
+from reliab.compiler.event_processes import EventProcesses
 from reliab.compiler.values import Values
+from reliab.compiler.votes import threshold
 from reliab.engines.chains.dispatch import chain_process
 from reliab.engines.measures.breakpoints import breakpoints
-from reliab.engines.measures.event_processes import EventProcesses
 from reliab.engines.measures.periods import common_period, quiet_instant, written_clocks
 from reliab.engines.measures.quadrature import Integrand, joined
 from reliab.engines.measures.time_grid import Edges, TimeGrid, Window, distinct_instants, ladder, panels_between, ticks
@@ -24,13 +24,14 @@ from reliab.laws.quantities import Array, Numbers
 from reliab.model.arithmetic.value import OneAtATime, to_floats
 from reliab.model.definitions import Chain, Parameter
 from reliab.model.inspection import has_process
-from reliab.model.terms import Expression, Formula, Operation, walk
+from reliab.model.terms import Expression, Formula, Operation, Reference, walk
 from reliab.model.timing import FREQUENCY, USES_MISSION_TIME, Moving, Timing
 
 # More points in one batch spread the overhead of a query, and take more memory.
 _CELLS_AT_ONCE = 2**23  # points times the variables that change
 _FEWEST_POINTS_AT_ONCE = 100
 _MOST_POINTS_AT_ONCE = 2**15
+_MOST_OUTPUTS_RECKONED = 20  # of a cluster; so many already bring the points down to the fewest
 
 
 class _Written(NamedTuple):
@@ -66,7 +67,7 @@ class Dynamics:
         if not all(map(self._can_follow, self._clocks)):
             raise ResourceLimitError("a part changes too fast to be followed; check the size of its numbers")
         self._has_frequency = bool(timing.traits(expression) & FREQUENCY)
-        points = _CELLS_AT_ONCE // (self._parts + 1)
+        points = _CELLS_AT_ONCE // (self._parts + _rows_of_clusters(values.of_the_model(), asked) + 1)
         self.points_at_once = int(np.clip(points, _FEWEST_POINTS_AT_ONCE, _MOST_POINTS_AT_ONCE))
         # `mission_time()` is one float, where a law gets a base and an offset.
         uses_the_time = any(
@@ -173,6 +174,17 @@ class Dynamics:
                 blur += doubt
                 self.resolution = SAME_INSTANT
         return np.concatenate(jumps), blur
+
+
+def _rows_of_clusters(values: Values, formulas: Sequence[Formula]) -> int:
+    """About how many numbers the clusters of dynamic gates under `formulas` hold for each point in time."""
+    if not values.specification.coupling.holders:
+        return 0
+    from reliab.compiler.clusters.plan import Plan
+
+    plan = Plan(values, [term for term in formulas if isinstance(term, Reference | Operation)])
+    outputs = [min(len(group.outputs), _MOST_OUTPUTS_RECKONED) for group in plan.groups]
+    return sum(count * 2**count for count in outputs)
 
 
 def _is_written(timing: Timing, term: Expression) -> bool:

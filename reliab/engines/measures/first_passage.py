@@ -18,7 +18,6 @@ from scipy import sparse
 
 from reliab.compiler.graph import Op, Problem, reachable
 from reliab.engines.chains.markov import MarkovChain
-from reliab.engines.chains.processes import ChainProcess
 from reliab.engines.measures.before_and_after import target_distribution
 from reliab.engines.measures.graph_copy import GraphCopy, translated
 from reliab.engines.measures.periods import common_period, quiet_instant
@@ -26,12 +25,13 @@ from reliab.engines.measures.system import Leaf, System
 from reliab.engines.scheduling.inference import Inference
 from reliab.errors import ResourceLimitError
 from reliab.laws.moments import SAME_INSTANT
-from reliab.laws.processes import Phases
+from reliab.laws.processes import Phases, Process
 from reliab.laws.quantities import Array
 from reliab.watch import tick
 
 # Limits that keep the time and the memory within reason.
 _MOST_STATES = 2**16  # of all parts together, the failed ones included; each is a case of one batch
+_MOST_ROWS = 2**11  # of all slots together, in a batch of that size
 _MOST_WORKING_STATES = 1100  # of several parts, whose chain is solved as a dense matrix
 _MOST_WORK = 1e11  # jumps times the cube of the working states
 _SMALL_CHAIN = 100  # states; a jump of a smaller chain is reckoned to cost as much, for its overhead
@@ -71,7 +71,7 @@ class FirstPassage:
         inputs = [node for node in new.graph if node.op == Op.TABLE and not node.inputs]
         self._parts = [_phases(system, leaves.get(node.argument), new.slots[node.argument]) for node in inputs]
         sizes = [len(part.start) for part in self._parts]
-        if math.prod(sizes) > _MOST_STATES:
+        if math.prod(sizes) * max(sum(node.size for node in inputs) / _MOST_ROWS, 1) > _MOST_STATES:
             raise self._too_many_states()
         all_phases = np.indices(sizes).reshape(len(sizes), -1)  # a row for each part, a column for each joint state
         for node, part, phases in zip(inputs, self._parts, all_phases, strict=True):
@@ -192,7 +192,7 @@ def _phases(system: System, leaf: Leaf | None, slot: Array) -> Phases:
     """The chain of one part. Without a `leaf`, the part keeps for ever the state that it draws from its `slot`."""
     if leaf is None:
         return Phases(slot[:, 0], np.zeros((len(slot), len(slot))), np.arange(len(slot)))
-    if isinstance(leaf.process, ChainProcess):
+    if not isinstance(leaf.process, Process):
         return leaf.process.phases(system.refuse)
     phases = leaf.process.phases()
     if phases is None:

@@ -10,13 +10,14 @@ probability without subtracting.
 """
 
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from reliab.compiler.polarity import RISES
 from reliab.compiler.values import Values
 from reliab.engines.importance.influence import Cause, influence
-from reliab.engines.measures.before_and_after import Change, becomes_true
+from reliab.engines.measures.before_and_after import Change, becomes_true, becomes_true_by_outputs
 from reliab.engines.measures.refusals import cannot_be_found
 from reliab.engines.measures.system import Leaf, System
 from reliab.engines.scheduling.inference import Inference
@@ -29,6 +30,9 @@ from reliab.model.arithmetic.value import Value, from_float
 from reliab.model.spelling import spell
 from reliab.model.structures import Sequence as TreeSequence
 from reliab.model.terms import Arithmetic, Expression, Occurrence
+
+if TYPE_CHECKING:
+    from reliab.engines.clusters.process import ClusterProcess
 
 ALLOWED_NOISE = 1e-11  # the share of a result that may be rounding in differences, before the slower way is taken
 
@@ -139,6 +143,11 @@ def toward_target(leaf: Leaf, moves: Array) -> Array:
 
 def _by_change(inference: Inference, system: System, leaf: Leaf, flows: Array) -> Array:
     """How often one leaf makes the formula true: how often it changes, times the probability that a change does so."""
+    if leaf.tests:
+        rate = flows.sum(axis=0)
+        changes = cast("ClusterProcess", leaf.process).changes[:2]
+        shares = np.where(rate > 0, share(flows, rate), 1 / len(flows))
+        return np.asarray(rate * becomes_true_by_outputs(inference, system, leaf, changes, shares))
     rate = flows.sum(axis=(0, 1))
     weights = np.where(np.isinf(rate), np.isinf(flows), flows)
     weights = np.where(rate > 0, weights, flows.any(axis=-1, keepdims=True))  # any distribution serves for no change

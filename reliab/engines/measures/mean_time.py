@@ -20,6 +20,7 @@ from reliab.compiler.folding import fold
 from reliab.compiler.graph import TRUE, Node, Op, Problem, reachable
 from reliab.compiler.polarity import FALLS, RISES
 from reliab.compiler.values import Values
+from reliab.engines.chains.processes import ChainProcess
 from reliab.engines.measures.before_and_after import target_distribution
 from reliab.engines.measures.process_lowering import slot_at
 from reliab.engines.measures.quadrature import WITHOUT_JUMPS, Integrand
@@ -37,6 +38,7 @@ from reliab.model.terms import Occurrence
 
 if TYPE_CHECKING:
     from reliab.engines.chains.markov import MarkovChain
+    from reliab.engines.clusters.process import ClusterProcess
 
 _QUICK_TO_INTEGRATE = 100  # states of a chain; with more, one linear system for the whole formula is tried first
 
@@ -76,6 +78,12 @@ def _mean_time(inference: Inference, system: System, has_evidence: bool, cases: 
     lasting = {slot: process for slot, leaf in leaves.items() if (process := _lasting_process(leaf))}
     recovering = leaves.keys() - lasting.keys()
     chains: list[MarkovChain] = []
+    largest = max([process.size for process in lasting.values() if not isinstance(process, Process)], default=0)
+    if largest > _QUICK_TO_INTEGRATE and not recovering and not has_evidence and cases == 1:
+        from reliab.engines.measures.first_passage import FirstPassage
+
+        with suppress(ResourceLimitError, UnstatedError):
+            return from_float(FirstPassage(inference, system, leaves, problem).mean_time())
     if recovering:
         from reliab.engines.measures.first_passage import FirstPassage
 
@@ -98,7 +106,10 @@ def _mean_time(inference: Inference, system: System, has_evidence: bool, cases: 
 
     survival = partial(_survival, inference, _any_of(problem, branches), system.slots, lasting, chains)
     at_once = max(_FEWEST_POINTS_AT_ONCE, min(_MOST_POINTS_AT_ONCE, _CELLS_AT_ONCE // len(problem.graph)))
-    hours = integral_over_all_time(Integrand(survival, cases, at_once, rule=WITHOUT_JUMPS))
+    patterns = sum(len(system.slots[slot]) for slot in lasting)
+    at_once = max(_FEWEST_POINTS_AT_ONCE, min(at_once, _CELLS_AT_ONCE // max(patterns, 1)))
+    integrand = Integrand(survival, cases, at_once, rule=WITHOUT_JUMPS)
+    hours = integral_over_all_time(integrand, is_slow_late=largest > _QUICK_TO_INTEGRATE)
     return plain(hours) if cases > 1 else from_float(hours[0])
 
 
@@ -106,7 +117,7 @@ def _survival(
     inference: Inference,
     problem: Problem,
     slots: Sequence[Array],
-    lasting: Mapping[int, Process],
+    lasting: Mapping[int, "Process | ClusterProcess"],
     chains: Sequence["MarkovChain"],
     picks: Array,
     moment: Moment,
@@ -116,10 +127,11 @@ def _survival(
     `lasting` has the process of each of the `slots` that changes with time.
     """
     now = [slot if slot.shape[-1] == 1 else slot[..., picks] for slot in slots]
-    by_process: dict[Process, Array] = {}
+    by_process: dict[object, Array] = {}
     for slot, process in lasting.items():
         if process not in by_process:
-            by_process[process] = slot_at(process.cases(picks), moment)
+            picked = process.cases(picks)
+            by_process[process] = slot_at(picked, moment) if isinstance(picked, Process) else picked.state(moment)
         now[slot] = by_process[process]
     survival = target_distribution(inference, problem, now)[:1]
     for chain in chains:
@@ -188,10 +200,12 @@ def _leaves_that_matter(system: System, problem: Problem, branches: Sequence[int
     return leaves
 
 
-def _lasting_process(leaf: Leaf) -> Process | None:
+def _lasting_process(leaf: Leaf) -> "Process | ClusterProcess | None":
     """The process of `leaf`, if it can never take the formula back from true."""
-    if leaf.direction not in (RISES, FALLS) or not isinstance(leaf.process, Process):
+    if leaf.direction not in (RISES, FALLS) or isinstance(leaf.process, ChainProcess):
         return None
+    if not isinstance(leaf.process, Process):
+        return leaf.process if leaf.direction == RISES and leaf.process.is_lasting() else None
     harmful_state = 1 if leaf.direction == RISES else 0
     return leaf.process if leaf.process.lasting(harmful_state) else None
 

@@ -1,15 +1,15 @@
 """A model lowered for a frequency or a mean time: each part that changes with time is a slot with a process."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
+from reliab.compiler.event_processes import EventProcesses, NoProcess
 from reliab.compiler.lowering import Lowering
 from reliab.compiler.slots import sides
 from reliab.compiler.values import Values
 from reliab.engines.chains.dispatch import chain_process
 from reliab.engines.chains.processes import ChainProcess
-from reliab.engines.measures.event_processes import EventProcesses, NoProcess
 from reliab.laws.moments import Moment
 from reliab.laws.processes import Process, Share
 from reliab.laws.quantities import PROBABILITY, Array
@@ -17,6 +17,10 @@ from reliab.model.definitions import TWO_STATES, Chain, Event, Layer, NoisyOr, R
 from reliab.model.shorthand import joined, number
 from reliab.model.spelling import spell
 from reliab.model.terms import Expression, Formula, Located, Operation, Reference, Truth
+
+if TYPE_CHECKING:
+    from reliab.compiler.clusters.elements import Cluster, SolvedCluster
+    from reliab.engines.clusters.process import ClusterProcess
 
 
 class Unstated(NamedTuple):
@@ -42,7 +46,7 @@ class ProcessLowering(Lowering):
 
     def __init__(self, values: Values, moment: Moment) -> None:
         super().__init__(values)
-        self.processes: dict[int, tuple[str, Process | ChainProcess]] = {}
+        self.processes: dict[int, tuple[str, Process | ChainProcess | ClusterProcess]] = {}
         self.unstated: dict[int, Unstated] = {}
         self._moment = moment
         self._event_processes = EventProcesses(values)
@@ -101,6 +105,12 @@ class ProcessLowering(Lowering):
         process = chain_process(self._values, chain)
         self.processes[len(self.slots)] = chain.name, process
         return self._node(chain.name, (), process.state(self._moment))
+
+    def _cluster_state(self, cluster: "Cluster", solved: "SolvedCluster") -> Array:
+        process = cast("ClusterProcess", solved)
+        if cluster.has_rates():
+            self.processes[len(self.slots)] = process.name, process
+        return process.state(self._moment)
 
     def _rows_that_change(self, table: Table) -> int:
         """The literal of a table with laws in it. Under parents that never change, it follows the row that holds."""

@@ -8,9 +8,9 @@ from decimal import Decimal
 
 import numpy as np
 
+from reliab.compiler.event_processes import factored
 from reliab.compiler.values import Values
 from reliab.engines.measures.dynamics import Dynamics
-from reliab.engines.measures.event_processes import factored
 from reliab.engines.measures.frequency import outcome_frequency, system_of
 from reliab.engines.measures.jumps import jumps_to_true
 from reliab.engines.measures.quadrature import TOLERANCE, Function, Integrand, no_unchecked_rows

@@ -21,25 +21,28 @@ _PANEL_RATIO = 4.0  # of each panel's end to its start; quadrature splits those 
 _NEGLIGIBLE = 1e-13  # the share of the integral that may be left out at its end
 
 
-def integral_over_all_time(survival: Integrand) -> Array:
-    """The integral for each case. It is infinite where the function does not tend to 0."""
+def integral_over_all_time(survival: Integrand, is_slow_late: bool = False) -> Array:
+    """The integral for each case. It is infinite where the function does not tend to 0.
+
+    `is_slow_late` says that later times take longer to work out, so that none should be asked for without need.
+    """
     cases = np.arange(survival.cases)
     in_the_end = survival.function(cases, Moment(np.zeros(len(cases)), settled=True))[0]
     is_endless = np.broadcast_to(in_the_end > 0, len(cases))
     if is_endless.all():
         return np.full(len(cases), math.inf)
     finite = cases[~is_endless]
-    first_ends, last_ends = _extent(_scan(survival, finite))
+    first_ends, last_ends = _extent(_scan(survival, finite, 1 if is_slow_late else _SCANNED_AT_ONCE))
     integrals, _ = survival.integrals(_widening_panels(finite, first_ends, last_ends))
     return np.where(is_endless, math.inf, integrals[0])
 
 
-def _scan(survival: Integrand, cases: Array) -> Array:
+def _scan(survival: Integrand, cases: Array, at_once: int) -> Array:
     """The survival of each case (a row) at the first times of the scan, up to where it has vanished."""
     blocks = []
-    groups = np.array_split(cases, math.ceil(len(cases) * _SCANNED_AT_ONCE / survival.points_at_once))
-    for first in range(0, len(_SCAN), _SCANNED_AT_ONCE):
-        times = _SCAN[first : first + _SCANNED_AT_ONCE]
+    groups = np.array_split(cases, math.ceil(len(cases) * at_once / survival.points_at_once))
+    for first in range(0, len(_SCAN), at_once):
+        times = _SCAN[first : first + at_once]
         rows = []
         for group in groups:
             samples = survival.function(group.repeat(len(times)), Moment(np.tile(times, len(group))))[0]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 
@@ -20,7 +20,11 @@ from reliab.laws.processes import Process, Sudden, joint
 from reliab.laws.quantities import Array
 from reliab.model.terms import Expression, Formula, Located
 
+if TYPE_CHECKING:
+    from reliab.engines.clusters.process import ClusterProcess
+
 _TWO_CLASSES = np.eye(2)
+_NO_CLASSES = np.empty((0, 0))
 
 
 @dataclass(frozen=True)
@@ -29,18 +33,22 @@ class Leaf:
 
     States that the graph cannot tell apart make up a class, and `classes` has a row for each state and a column for
     each class. `direction` says which way the target moves when a two-state leaf fails.
+
+    A cluster with several outputs has no classes, but `tests`: the nodes of its outputs. Its direction is that of all
+    of them together.
     """
 
     name: str
     slot: int
     node: int
-    process: Process | ChainProcess
+    process: "Process | ChainProcess | ClusterProcess"
     classes: Array
     direction: int
+    tests: Sequence[int] = ()
 
     def is_stepped(self) -> bool:
         """Whether it is a chain in discrete time."""
-        return not isinstance(self.process, Process) and self.process.step is not None
+        return isinstance(self.process, ChainProcess) and self.process.step is not None
 
     def is_one_way(self) -> bool:
         """Whether it has two states, and its failure can push the target only one way."""
@@ -62,13 +70,22 @@ class Leaf:
         with np.errstate(all="ignore"):
             if isinstance(self.process, Process):
                 return joint(0.0, *self.process.flows(moment), 0.0)
-            return between_classes(self.process.flows(state, self.classes))
+            if isinstance(self.process, ChainProcess):
+                return between_classes(self.process.flows(state, self.classes))
+            before, after, _ = self.process.changes
+            rates = self.process.flows(moment)
+            if self.tests:  # a row for each change that can occur, as a square would be too large
+                return rates
+            flows = np.zeros((2, 2, rates.shape[-1]))
+            flows[before, after] = rates
+            return flows
 
     def jump(self, instants: Moment) -> Array:
         """The joint probability of its class just before each instant, and just after it."""
         with np.errstate(all="ignore"):
             if isinstance(self.process, Process):
                 return self.process.jump(instants)
+            assert isinstance(self.process, ChainProcess)  # a cluster has no jumps
             return self.process.jump(instants, self.classes)
 
     def representatives(self) -> Array:
@@ -99,12 +116,16 @@ class System:
         self.problem = lowering.problem([target], findings)
         self.slots = lowering.slots
         graph = lowering.graph
-        directions = polarities(graph, self.problem.targets[0], self.slots)
+        tests = lowering.dynamic.tests if lowering.dynamic else {}
+        outputs = {node for nodes in tests.values() for node in nodes}
+        directions = polarities(graph, self.problem.targets[0], self.slots, rising=outputs)
         if unstated := [part for slot, part in lowering.unstated.items() if directions[slot]]:
             self._refuse_unstated(unstated)
         node_of = {node.argument: number for number, node in enumerate(graph) if node.op == Op.TABLE}
         self.leaves = [
-            Leaf(name, slot, node_of[slot], process, self._classes(node_of[slot]), directions[slot])
+            Leaf(name, slot, node_of[slot], process, _NO_CLASSES, directions[slot], tests[slot])
+            if slot in tests
+            else Leaf(name, slot, node_of[slot], process, self._classes(node_of[slot]), directions[slot])
             for slot, (name, process) in lowering.processes.items()
             if directions[slot]
         ]

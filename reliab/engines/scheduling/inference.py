@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -21,10 +21,15 @@ from reliab.engines.solvers.interface import Workload
 from reliab.errors import Diagnostic, ImpossibleEvidenceError, ResourceLimitError, name_list
 from reliab.laws.quantities import Array
 from reliab.model.arithmetic.value import OneAtATime, Value, from_sides
+from reliab.model.coupling import dynamic_gates
 from reliab.model.definitions import Chain
 from reliab.model.specification import Specification
-from reliab.model.terms import Expression, Formula, Occurrence, Summary
+from reliab.model.terms import Expression, Formula, Occurrence, Summary, references
 from reliab.watch import seconds_left, tick
+
+if TYPE_CHECKING:
+    from reliab.compiler.clusters.elements import Cluster
+    from reliab.engines.clusters.process import ClusterProcess
 
 _WORTH_FOLDING_TOGETHER = 3  # targets; for fewer, the extra pass over the whole graph would not be repaid
 
@@ -56,6 +61,15 @@ class Inference:
 
         Targets are solved together where that fits, and otherwise in smaller and smaller groups.
         """
+        if len(targets) > 1 and (groups := _apart_by_dynamics(values.specification, targets)):
+            answers = [self.answer(values, [targets[at] for at in group], findings) for group in groups]
+            found = {
+                at: each
+                for group, answer in zip(groups, answers, strict=True)
+                for at, each in zip(group, answer.distributions, strict=True)
+            }
+            stages = tuple(stage for answer in answers for stage in answer.stages)
+            return Answer([found[at] for at in range(len(targets))], self._report_together(answers), stages)
         try:
             answer = self._attempt(values, targets, findings)
         except ResourceLimitError:
@@ -76,7 +90,7 @@ class Inference:
 
         Without findings, the targets share the work of lowering and of folding the constants.
         """
-        if len(targets) < _WORTH_FOLDING_TOGETHER or findings:
+        if len(targets) < _WORTH_FOLDING_TOGETHER or findings or _apart_by_dynamics(values.specification, targets):
             yield from (self.answer(values, [target], findings) for target in targets)
             return
         lowering = Lowering(values)
@@ -187,6 +201,31 @@ class Inference:
 
         moment = values.moment(chain)
         return chain_process(values, chain).state(moment)
+
+    def cluster(self, values: Values, cluster: "Cluster") -> "ClusterProcess":
+        """A cluster of dynamic gates, as a chain. Its states are found once for all clusters that are built alike."""
+        from reliab.engines.clusters.process import cluster_process
+
+        return cluster_process(cluster, values.kept, self.memory)
+
+
+def _apart_by_dynamics(specification: Specification, targets: Sequence[Formula]) -> list[list[int]]:
+    """The positions of the `targets` in groups: each that has a dynamic gate or a rule under it alone, and the rest.
+
+    A chain that had to show many outputs at once could forget nothing. Empty if no target is of that kind.
+    """
+    coupling = specification.coupling
+    dynamic = {*coupling.holders, *coupling.ties}
+    for name in specification.cone(targets) if dynamic else ():
+        if not dynamic.isdisjoint(specification.inputs[name]):
+            dynamic.add(name)
+    alone = {
+        at
+        for at, target in enumerate(targets)
+        if any(dynamic_gates([target])) or (dynamic and any(each.name in dynamic for each in references(target)))
+    }
+    rest = [at for at in range(len(targets)) if at not in alone]
+    return [group for group in (rest, *([at] for at in sorted(alone))) if group] if alone else []
 
 
 def _as_reused(stage: Stage) -> Stage:

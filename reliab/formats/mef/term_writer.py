@@ -12,6 +12,7 @@ from reliab.errors import BadValue, name_list
 from reliab.formats.mef.terms import LAWS, OPERATORS
 from reliab.formats.mef.values import USUAL_MISSION
 from reliab.formats.writing import xml_text
+from reliab.laws.declaration import STANDBY_ARGUMENTS
 from reliab.laws.quantities import HOURS_IN
 from reliab.model.arithmetic.functions import EXACT, FUNCTIONS
 from reliab.model.arithmetic.law_calls import bind
@@ -202,7 +203,8 @@ class TermWriter:
     def _law(self, call: Call) -> Xml:
         """A law or a deviate, in the first of MEF's forms that has room for all its arguments."""
         name = call.function
-        given = {key: self._expression(argument) for key, argument, _ in bind(call)}
+        # The settings for a spare do nothing without a spare gate, and that is refused.
+        given = {key: self._expression(argument) for key, argument, _ in bind(call) if key not in STANDBY_ARGUMENTS}
         if "mttr" in given and name in ("repairable", "tested"):
             given["repair_rate"] = element("div", self._expression(number(1)), given.pop("mttr"))
         now = element("parameter", name=self._names[TIME]) if self.own_mission else element("system-mission-time")
