@@ -7,7 +7,7 @@ A table is drawn once, with an arrow for each dependence.
 from collections import Counter, deque
 from dataclasses import dataclass, field
 
-from reliab.compiler.lowering import threshold
+from reliab.compiler.votes import threshold
 from reliab.diagrams import text
 from reliab.diagrams.scene import TRUE, Scene, formula_lines, not_drawn_lines
 from reliab.diagrams.style import CARD_TEXT_WIDTH, MUTED, NOTE_SIZE, SMALL_SIZE

@@ -6,7 +6,7 @@ The pieces are measured from the blocks outward, and then drawn from the whole i
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from reliab.compiler.lowering import threshold
+from reliab.compiler.votes import threshold
 from reliab.diagrams.canvas import Panel, Shape
 from reliab.diagrams.outline import Outline
 from reliab.diagrams.scene import Scene, card_height, formula_lines, not_drawn_lines

@@ -34,6 +34,8 @@ class NamedSets(NamedTuple):
     names: list[str]
     unknown: list[str]  # the events without a probability that the target depends on
     conditions: Mapping[int, Sequence[tuple[int, int]]]  # as in `AsLogic`
+    sequence_of: Mapping[int, int]  # as in `WithSequences`, and empty without dynamic gates
+    before: Mapping[int, Sequence[tuple[str, str]]]
 
 
 def cut_sets(
@@ -63,6 +65,10 @@ def cut_sets(
     longest = math.inf if max_order is None else checked_count(max_order, "the limit on order", 0)
     sets = sets_of(scenario, target, kind)
     notes = []
+    if sets.sequence_of:
+        if approximations:
+            raise ReliabError(f"the approximations need independent events, and `{title_of(target)}` has dynamic gates")
+        notes.append("Under dynamic gates, a set has the probability that it comes about if nothing else can fail.")
     if sets.unknown:
         unknown = name_list(sets.unknown, "or", most=4)
         if cutoff or approximations:
@@ -98,15 +104,27 @@ def cut_sets(
 def sets_of(scenario: Scenario, target: Formula, kind: Kind) -> NamedSets:
     """All minimal sets of this `kind` for `target`, as a diagram."""
     lowering = AsLogic(scenario.values)
+    sequence_of: Mapping[int, int] = {}
+    before: Mapping[int, Sequence[tuple[str, str]]] = {}
+    if scenario.specification.in_dynamics(target):
+        from reliab.analyses.cut_sets.dynamic import WithSequences
+
+        lowering = WithSequences(scenario.values, scenario.inference.memory)
+        sequence_of, before = lowering.sequence_of, lowering.before
     problem = lowering.problem([target])
+    if kind != "cut" and lowering.dynamic and lowering.dynamic.plan.groups:
+        fault = f"`{title_of(target)}` depends on the order of failures, so it has no {NOUNS[kind]}"
+        raise ReliabError(f"{fault}; its cut sets give those orders")
     sets = find_family(problem, kind, scenario.inference.memory, lowering.named, lowering.rows)
     chances = [min(lowering.slots[slot][list(states), 0].sum(), 1.0) for slot, states in sets.elements]
     return NamedSets(
         family=sets,
         chances=np.array(chances),
         names=[_name(lowering, element, kind) for element in sets.elements],
-        unknown=[name for slot, name in lowering.causes.items() if np.isnan(lowering.slots[slot][0, 0])],
+        unknown=list({name: None for slot, name in lowering.causes.items() if np.isnan(lowering.slots[slot][0, 0])}),
         conditions=lowering.conditions,
+        sequence_of=sequence_of,
+        before=before,
     )
 
 
@@ -124,13 +142,22 @@ def _listed(sets: NamedSets, most_probable: Iterable[tuple[float, list[int]]]) -
     """The `most_probable` sets with their events named: by falling probability if all have one, then by order."""
     listed = []
     for probability, elements in most_probable:
-        events = sorted((sets.names[element] for element in elements), key=lambda name: name.removeprefix("not "))
+        events, before = _in_order(sets, elements)
         own_probability = _product(sets.chances[elements]) if sets.unknown else probability
-        listed.append(CutSet(events=tuple(events), probability=own_probability))
+        listed.append(CutSet(events=events, probability=own_probability, before=before))
     listed.sort(key=lambda cut_set: (len(cut_set.events), cut_set.events))
     if not sets.unknown:
         listed.sort(key=lambda cut_set: -rounded(cut_set.probability or 0.0, _RANKING_DIGITS))
     return listed
+
+
+def _in_order(sets: NamedSets, elements: list[int]) -> tuple[tuple[str, ...], tuple[tuple[str, str], ...]]:
+    """The names of `elements`, and the pairs of them that must come in order. Those lead, and the rest go by name."""
+    slots = {sets.family.elements[element].slot: sets.names[element] for element in elements}
+    ordered = sorted(slot for slot in slots if sets.before.get(sets.sequence_of.get(slot, -1)))
+    before = tuple(pair for slot in ordered for pair in sets.before.get(slot, ()))
+    others = [sets.names[element] for element in elements if sets.family.elements[element].slot not in ordered]
+    return (*(slots[slot] for slot in ordered), *sorted(others, key=lambda name: name.removeprefix("not "))), before
 
 
 def _product(chances: Array) -> float | None:

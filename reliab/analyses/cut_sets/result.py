@@ -20,6 +20,22 @@ class CutSet:
     events: tuple[str, ...]
     probability: float | None
     """The probability that all of them occur; in a path set, that none does. None if one of them has none."""
+    before: tuple[tuple[str, str], ...] = ()
+    """Under dynamic gates, the pairs of events of which the first must fail earlier. `events` keeps to those."""
+
+    def _text(self) -> str:
+        """The events, with any order that they need: `a before b, c`."""
+        runs: list[list[str]] = []
+        for earlier, later in self.before:
+            run = next((run for run in runs if run[-1] == earlier), None)
+            if run is None:
+                runs.append([earlier, later])
+            else:
+                run.append(later)
+        in_runs = {name for run in runs for name in run}
+        return ", ".join(
+            [*(" before ".join(run) for run in runs), *(name for name in self.events if name not in in_runs)]
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,7 +102,7 @@ class CutSets(AnalysisResult):
 
     def _sets_table(self) -> ResultTable:
         rows: list[list[Cell]] = [
-            [rank, cut_set.probability, len(cut_set.events), ", ".join(cut_set.events) or "(no event is needed)"]
+            [rank, cut_set.probability, len(cut_set.events), cut_set._text() or "(no event is needed)"]
             for rank, cut_set in enumerate(self.cut_sets, 1)
         ]
         first = "smallest" if self.probability is None else "most probable"
@@ -103,7 +119,7 @@ class CutSets(AnalysisResult):
         shown = self.cut_sets[:_MOST_BARS]
         if self.probability is None or not shown:
             return []
-        names = [", ".join(cut_set.events) for cut_set in shown]
+        names = [cut_set._text() for cut_set in shown]
         bars = Series("bars", names, [cut_set.probability or 0.0 for cut_set in shown])
         title = f"Most probable {NOUNS[self.kind]} of {self.target}"
         axis = "Probability that none of them occurs" if self.kind == "path" else "Probability"

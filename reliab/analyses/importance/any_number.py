@@ -156,11 +156,13 @@ def _causes_under(scenario: Scenario, target: Expression) -> list[_Forcible]:
         for formula in set(formulas):
             relevant_states |= states_that_matter(without_evidence, formula)
 
-    def chance(slot: int, position: int, name: str, state: str | None = None) -> float:
+    def chance(slot: int | None, position: int, name: str, state: str | None = None) -> float:
         if name in specification.definitions and specification.has_measures(target):
             measure: Literal["average", "long_run"] = "average" if has_mission else "long_run"
             with suppress(UnstatedError):
                 return scenario.number(Summary(measure, Question(Reference(name, state))))
+        if slot is None:
+            return replace(scenario, values=values).number(Reference(name))
         return float(lowering.slots[slot][position, 0])
 
     causes = [
@@ -168,6 +170,10 @@ def _causes_under(scenario: Scenario, target: Expression) -> list[_Forcible]:
         for slot, name in lowering.causes.items()
         if slot not in lowering.named
     ]
+    if lowering.dynamic:
+        dependent = lowering.dynamic.events()
+        causes = [cause for cause in causes if cause.variable not in dependent]
+        causes += [_Forcible(Candidate(name), chance(None, 1, name), name, "true", "false") for name in dependent]
     for slot, variable in lowering.named.items():
         name, states = variable.name, variable.states
         for position, state in enumerate(states):

@@ -61,6 +61,8 @@ def importance(scenario: Scenario, target: Target, fussell_vesely: bool | None) 
     if in_cut_sets:
         ranked |= np.array([candidate.name in in_cut_sets for candidate in candidates], bool)
     _warn_of_lost_digits(candidates, parts, ranked)
+    if not np.isnan(parts.joint).all():  # otherwise the events were forced
+        notes += _notes_on_dynamics(scenario, target)
     notes += _notes_on_states(scenario, target, compress(candidates, ranked))
     events = _events(scenario, candidates, parts, ranked, top, in_cut_sets)
     unit = scenario.unit(target)
@@ -145,6 +147,15 @@ def _notes_on_states(scenario: Scenario, target: Target, ranked: Iterable[Candid
     return notes
 
 
+def _notes_on_dynamics(scenario: Scenario, target: Target) -> list[str]:
+    if not scenario.specification.in_dynamics(target):
+        return []
+    return [
+        "Under dynamic gates and rules, events depend on each other. The measures compare the histories in which an "
+        "event has failed with those in which it has not; `--do` and `sensitivity` show the effect of changing it."
+    ]
+
+
 def _nodes_with_parents(definitions: Iterable[Definition]) -> list[str]:
     return [node.name for node in definitions if isinstance(node, Table | FullTable) and node.parents]
 
@@ -157,6 +168,8 @@ def _by_cut_sets(scenario: Scenario, target: Formula, wanted: bool) -> tuple[dic
     undefined = ["Fussell-Vesely is left out: by cut sets it needs logic without negation, tables or evidence."]
     if scenario.findings:
         return None, undefined
+    if scenario.specification.in_dynamics(target):
+        return None, ["Fussell-Vesely is left out: by cut sets it needs events that are independent."]
     if not wanted:
         return None, ["Fussell-Vesely by cut sets takes a diagram for each event, and is left out unless asked for."]
     from reliab.analyses.cut_sets.compute import sets_of

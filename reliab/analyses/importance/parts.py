@@ -23,12 +23,14 @@ from reliab.compiler.lowering import Lowering
 from reliab.engines.importance.differences import Differences
 from reliab.engines.importance.influence import NOISE, Cause, Influence
 from reliab.laws.quantities import Array
-from reliab.model.terms import Formula
+from reliab.model.terms import Formula, Operation, Reference
 from reliab.request.scenario import Scenario
+from reliab.watch import step
 
 # Shares of a difference. The bound on rounding is some twenty times the usual error, so these leave 6 and 10 digits.
 _SHOWN_DIGITS = 1e-5
 _ALL_DIGITS = 1e-9
+_NOISE_OF_A_CHAIN = 1e-13  # the most that rounding puts into a probability from a chain, as a share of it
 _SAME = 1e-12  # probabilities this close differ by rounding alone
 _PLAINLY_NOTHING = 1e-30  # as a share of the target; a difference of 0 that is known this well needs no warning
 _MARGIN_DIGITS = 20  # a second pass is made only where it has this many digits beyond the present rounding
@@ -117,7 +119,33 @@ def parts_at_one_time(
     if refine:
         _refine(parts, compiled)
     candidates = [_candidate(lowering, cause) for cause in compiled.causes]
-    return candidates, parts._replace(caused=parts.birnbaum * chance)
+    parts = parts._replace(caused=parts.birnbaum * chance)
+    if not lowering.dynamic:
+        return candidates, parts
+    dependent = lowering.dynamic.events()
+    kept = [position for position, candidate in enumerate(candidates) if candidate.name not in dependent]
+    blocks = [[part[kept] for part in parts[1:]]]
+    for position, name in enumerate(dependent):
+        with step("conditioning on each event", position / len(dependent)):
+            blocks.append(_of_a_dependent_event(scenario, target, name, cases))
+    candidates = [*(candidates[position] for position in kept), *map(Candidate, dependent)]
+    return candidates, Parts(parts.top, *map(np.vstack, zip(*blocks, strict=True)))
+
+
+def _of_a_dependent_event(scenario: Scenario, target: Formula, name: str, cases: int) -> list[Array]:
+    """The parts after `top`, for an event that is no independent cause: one in a chain, or with a trigger.
+
+    They are the same conditional probabilities, from the joint distribution of the target and the event.
+    """
+    event = Reference(name)
+    works, has_failed = scenario.sides(event, cases)
+    joint = scenario.numbers(Operation("and", (target, event)), cases)
+    with np.errstate(all="ignore"):
+        with_it = joint / has_failed
+        without = scenario.numbers(Operation("and", (target, Operation("not", (event,)))), cases) / works
+    noise = _NOISE_OF_A_CHAIN * np.fmax(with_it, without)
+    birnbaum = np.where(np.abs(with_it - without) <= noise, 0.0, with_it - without)
+    return [has_failed, joint, with_it, without, birnbaum, birnbaum * has_failed, np.where(birnbaum, noise, 0.0)]
 
 
 def _refine(parts: Parts, compiled: Influences) -> None:

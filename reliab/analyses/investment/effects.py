@@ -61,6 +61,7 @@ class Effects:
         self.is_product = False
         # An option that also reaches the target through P(...) changes other numbers than its own, as a parameter does.
         through_numbers = reached_through_numbers(scenario, target)
+        through_numbers |= scenario.specification.in_dynamics(target)  # so does one inside a chain
         self._entangled = any(
             option.name in through_numbers or isinstance(scenario.specification.definitions[option.name], Parameter)
             for option in self.options

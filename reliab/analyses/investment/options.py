@@ -50,6 +50,7 @@ def options_for(scenario: Scenario, target: Target) -> list[Option]:
     """The upgrades of all that `target` depends on and that is not forced, in the model's order. There must be one."""
     needed = {definition.name for definition in scenario.needed(target)}
     needed |= _parameters_of_new_values(scenario.specification, needed)
+    in_dynamics = scenario.specification.in_dynamics(target)
     options = []
     for definition in scenario.specification.definitions.values():
         if isinstance(definition, Layer) and definition.upgraded and definition.cost and definition.name in needed:
@@ -58,12 +59,23 @@ def options_for(scenario: Scenario, target: Target) -> list[Option]:
             name, cost, after = definition.event.name, definition.cost, definition.to
         else:
             continue
+        if name in in_dynamics:
+            _require_a_law(scenario, name, after)
         if name not in scenario.values.forced:
             options.append(Option(name, as_fraction(single(scenario.values.value_of(cost, AMOUNT))), after))
     if not options:
         hint = "give a layer `upgraded` and `cost`, or write `upgrade pump: to = 0.001, cost = 10`"
         raise ReliabError(f"nothing that `{title_of(target)}` depends on can be upgraded; {hint}")
     return options
+
+
+def _require_a_law(scenario: Scenario, name: str, after: Expression) -> None:
+    """Refuse a plain probability in place of a law, where it matters when the part fails. It would fail at time 0."""
+    timing = scenario.values.timing
+    before = scenario.specification.definitions[name].quantities()[0].expression
+    if timing.moves(before) and not timing.moves(after) and single(scenario.values.value_of(after, ANY)):
+        message = f"`{name}` feeds a dynamic gate or a rule, where a plain probability is a failure at time 0"
+        raise model_error(Diagnostic(message, after.place, "write its new law, as in `to = exponential(...)`"))
 
 
 def _parameters_of_new_values(specification: Specification, needed: set[str]) -> set[str]:
@@ -112,7 +124,7 @@ def _needs_other_times(scenario: Scenario, target: Target, bought: set[str]) -> 
     specification, mission = scenario.specification, scenario.values.mission
     if mission is not None and _rests_on(specification, [mission], bought):
         return True
-    return looks_at_other_times(specification, target)
+    return looks_at_other_times(specification, target) or not bought.isdisjoint(specification.in_dynamics(target))
 
 
 def _rests_on(specification: Specification, terms: Sequence[Term], names: set[str]) -> bool:

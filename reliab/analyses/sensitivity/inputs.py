@@ -9,6 +9,7 @@ from reliab.laws.quantities import Kind
 from reliab.model.arithmetic.law_calls import bind
 from reliab.model.blocks.block import Block
 from reliab.model.definitions import Definition, Event, Parameter, Quantity
+from reliab.model.dynamic import Trigger
 from reliab.model.inspection import distributions_under, has_process, lacks_probability
 from reliab.model.specification import Specification
 from reliab.model.terms import (
@@ -36,8 +37,8 @@ class Input(NamedTuple):
 def inputs_of(scenario: Scenario, target: Target) -> list[Input]:
     """The parameters and events under `target` whose numbers are written out. Counts are not among them.
 
-    Where the target looks at more than one instant, an event cannot be moved as one probability. Then the inputs are
-    the numbers in its law, named like `pump [rate]`.
+    Where the target looks at more than one instant, an event cannot be moved as one probability. Nor can one that
+    feeds a dynamic gate or a rule. Then the inputs are the numbers in its law, named like `pump [rate]`.
     """
     specification, needed = scenario.specification, scenario.needed(target)
     asked = [target, *(finding.formula for finding in scenario.findings)]
@@ -49,15 +50,23 @@ def inputs_of(scenario: Scenario, target: Target) -> list[Input]:
     # as it does in an investment: an event is one fixed probability only in its own cases, where nothing else moves.
     is_over_time = looks_at_other_times(specification, *asked) or names_a_time(terms)
 
+    in_dynamics = specification.in_dynamics(*asked)
+
     inputs = []
     for definition in needed:
-        if not isinstance(definition, Event | Parameter) or definition.name in counts:
+        if (
+            not isinstance(definition, Event | Parameter | Trigger)
+            or not definition.quantities()
+            or definition.name in counts
+        ):
             continue
         if lacks_probability(definition):  # it is forced, or the target would have been refused
             continue
         term, kind = definition.quantities()[0]
         owner = specification.definitions.get(definition.owner)
-        keeps_its_law = is_over_time or (isinstance(owner, Block) and owner.says("by_rate"))
+        keeps_its_law = (
+            is_over_time or definition.name in in_dynamics or (isinstance(owner, Block) and owner.says("by_rate"))
+        )
         if keeps_its_law and scenario.values.timing.traits(term):
             inputs += _inputs_in_laws(scenario, definition, term)
         elif not kind.whole and _is_written_out(term):

@@ -1,0 +1,187 @@
+"""Every analysis and writer on a model with dynamic gates: it is right, or it refuses by name."""
+
+import itertools
+import math
+import pickle
+
+import pytest
+
+import reliab
+
+from support.common import close
+from support.dynamic_trees import Event, Tree, WholeChain
+
+PLANT = """
+mission 1000 hours
+param idle = 10%
+event pump_a  = exponential(1e-3)
+event pump_b  = exponential(2e-3)
+event reserve = exponential(1.5e-3, dormant = idle, fails_to_start = 2%)
+event surge   = exponential(1e-4)
+event power   = 0.01
+trigger surge: pump_a
+gate line_a = spare(pump_a, reserve)
+gate line_b = spare(pump_b, reserve)
+gate dry = (line_a and line_b) or power
+node alarm given dry { true: 0.95; false: 0.01 }
+query dry
+"""
+EVENTS = {"pump_a", "pump_b", "reserve", "surge", "power"}
+
+
+@pytest.fixture(scope="module")
+def plant():
+    return reliab.loads(PLANT)
+
+
+def test_importance_compares_the_histories_with_and_without_each_failure(plant):
+    for given in ("true", "alarm"):
+        found = {each.event: each for each in plant.importance("dry", given).events}
+        assert found.keys() == EVENTS
+        for name, event in found.items():
+            with_it, without = (plant.probability("dry", f"{given} and {word} {name}") for word in ("", "not"))
+            assert event.birnbaum == close(with_it - without, 1e-8)
+            assert event.probability == close(plant.probability(name, given))
+            assert event.diagnostic == close(plant.probability(name, f"{given} and dry"))
+
+
+@pytest.mark.parametrize("target", ["average(P(dry))", "mttf(dry)", "frequency(dry)"])
+def test_importance_of_a_measure_has_the_events_in_chains(plant, target):
+    found = {each.event: each for each in plant.importance(target).events}
+    assert found.keys() == EVENTS
+    if target.startswith("frequency"):
+        assert found["surge"].risk_reduction_worth == close(
+            plant.value(target) / plant.value(target, do={"surge": False})
+        )
+
+
+def test_sensitivity_moves_the_rates_and_never_a_probability_at_the_end(plant):
+    swings = {each.name: each for each in plant.sensitivity("dry", change=0.5).inputs}
+    assert {"pump_b [rate]", "reserve [fails_to_start]", "idle", "surge [rate]", "power"} <= swings.keys()
+    assert swings["pump_b [rate]"].at_high == close(plant.probability("dry", params={"pump_b": "exponential(3e-3)"}))
+
+
+def test_a_new_value_that_changes_more_than_a_rate_gets_a_warning(plant):
+    with pytest.warns(reliab.ReliabWarning, match="a plain probability is a failure at time 0"):
+        plant.probability("dry", params={"pump_b": 0.5})
+    with pytest.warns(reliab.ReliabWarning, match="leaves out the settings for a spare"):
+        plant.probability("dry", params={"reserve": "exponential(1e-3)"})
+
+
+def test_a_data_table_keeps_the_settings_for_a_spare(write):
+    model = reliab.loads(PLANT, data=write("rates.csv", "name,rate\nreserve,3e-3 per hour\n"))
+    assert model.probability("dry") == close(reliab.loads(PLANT.replace("1.5e-3", "3e-3")).probability("dry"))
+
+
+def test_investment_solves_the_chain_anew_and_needs_a_law():
+    better = "upgrade pump_b: to = exponential(1e-4), cost = 1\nupgrade power: to = 0.001, cost = 1"
+    plan = reliab.loads(PLANT + better).invest("dry", budget=1)
+    assert plan.probability == close(reliab.loads(PLANT.replace("2e-3", "1e-4")).probability("dry"))
+    with pytest.raises(reliab.ModelError, match="write its new law"):
+        reliab.loads(PLANT + "upgrade pump_b: to = 0.1, cost = 1").invest("dry", budget=1)
+
+
+def test_uncertainty_draws_the_numbers_of_chains_and_triggers():
+    text = "mission 1\nevent a = exponential(1); event b = 0\ntrigger a: b, probability = uniform(0, 1)\ngate g = pand(a, b)"
+    result = reliab.loads(text).uncertainty("g", samples=2000, seed=1)
+    assert result.mean.value == pytest.approx(0.5 * -math.expm1(-1), abs=0.02)
+    assert result.standard_deviation == pytest.approx(-math.expm1(-1) / math.sqrt(12), rel=0.05)
+
+
+def test_diagnosis_marginals_and_the_explanation_agree_with_queries(plant):
+    causes = {cause.variable: cause.posterior for cause in plant.diagnose("alarm").causes}
+    assert causes == {name: close(plant.probability(name, "alarm")) for name in EVENTS}
+    assert plant.marginals()["line_b"]["true"] == close(plant.probability("line_b"))
+    explanation = plant.explanation("alarm")
+    story = " and ".join(name if state == "true" else f"not {name}" for name, state in explanation.states.items())
+    assert explanation.probability == close(plant.probability(story, "alarm"))
+
+
+@pytest.mark.slow
+def test_the_pgmpy_network_has_the_joint_distribution(plant):
+    from pgmpy.inference import VariableElimination
+
+    network = plant.to_pgmpy()
+    assert network.check_model()
+    found = VariableElimination(network).query(["pump_a"], {"alarm": "true", "line_b": "true"}, show_progress=False)
+    assert found.get_value(pump_a="true") == close(plant.probability("pump_a", "alarm and line_b"))
+
+
+@pytest.mark.filterwarnings("ignore::reliab.ReliabWarning")
+def test_writers(plant, tmp_path):
+    for name in ("plant.rel", "plant.xdsl"):
+        plant.convert(tmp_path / name)
+        assert reliab.load(tmp_path / name).probability("pump_a", "alarm") == close(
+            plant.probability("pump_a", "alarm")
+        )
+    assert pickle.loads(pickle.dumps(plant)).probability("dry") == plant.probability("dry")
+    with pytest.raises(reliab.ModelError, match=r"(?s)MEF cannot express `trigger surge.*the `spare` in `line_a`"):
+        plant.convert(tmp_path / "plant.xml")
+    with pytest.raises(reliab.ModelError, match=r"(?s)`fails_to_start` of `reserve`.*`alarm`, which is a node"):
+        plant.convert(tmp_path / "plant.dft")
+
+
+def test_cut_sets_give_the_orders_that_matter():
+    text = """mission 1; event a = exponential(1); event b = exponential(2); event x = 0.1
+    event c = exponential(1); event s = exponential(1, dormant = 0, fails_to_start = 0.25)
+    gate top = (pand(a, b) and x) or spare(c, s)"""
+    result = reliab.loads(text).cutsets("top")
+    assert [(each.events, each.before, each.probability) for each in result.cut_sets] == [
+        (("c", "s"), (("c", "s"),), close(1 - 2 * math.exp(-1))),
+        (("c", "s [fails to start]"), (), close(0.25 * -math.expm1(-1))),
+        (("a", "b", "x"), (("a", "b"),), close(0.1 * (-math.expm1(-2) + 2 / 3 * math.expm1(-3)))),
+    ]
+    assert result.by_order == {2: 2, 3: 1}
+    assert "a before b, x" in str(result)
+    for options in ({"kind": "path"}, {"kind": "prime"}, {"approximations": True}):
+        with pytest.raises(reliab.ReliabError, match=r"order of failures|dynamic gates"):
+            reliab.loads(text).cutsets("top", **options)
+
+
+def test_sequences_need_no_probabilities():
+    (found,) = reliab.loads("event a; event b; gate g = pand(b, a)").cutsets("g").cut_sets
+    assert (found.events, found.probability) == (("b", "a"), None)
+
+
+def minimal_orders(whole):
+    """Every order of failures that makes the top true, and from which nothing can be left out."""
+    (start,) = whole.start
+
+    def end_of(order):
+        """The last state; None if some failure cannot happen, or comes after the top is true."""
+        state = start
+        for name in order:
+            ends = [ends for mover, _, ends in whole.moves(state) if mover == name]
+            if not ends or "top" in whole.true(state):
+                return None
+            (state,) = ends[0]
+        return state
+
+    names, found = list(whole.tree.events), []
+    for order in itertools.chain.from_iterable(itertools.permutations(names, n) for n in range(len(names) + 1)):
+        is_longer = any(all(name in rest for name in shorter) for shorter in found for rest in [iter(order)])
+        if not is_longer and (end := end_of(order)) and "top" in whole.true(end):
+            found.append(order)
+    return set(found)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::reliab.ReliabWarning")
+def test_the_sequences_of_random_trees_are_those_of_brute_force():
+    checked = 0
+    for tree in (Tree(seed, size=4) for seed in range(150)):
+        tree.events = {name: Event(each.rate or 1.0, dormant=each.dormant) for name, each in tree.events.items()}
+        tree.triggers = [(source, dependents, None) for source, dependents, _ in tree.triggers]
+        if len(tree.events) > 5:
+            continue
+        if not (whole := WholeChain(tree)).had_a_choice:
+            sets = reliab.loads(tree.text()).cutsets("top", time=1, top=1000).cut_sets
+            orders = [
+                order
+                for each in sets
+                for order in itertools.permutations(each.events)
+                if all(order.index(a) < order.index(b) for a, b in each.before)
+            ]
+            assert sorted(orders) == sorted(minimal_orders(whole)), tree.text()
+            checked += 1
+    assert checked > 60
