@@ -47,6 +47,9 @@ def write(path: Path, scenario: Scenario, own_time: bool) -> None:
         _refuse_dynamics(specification)
         measures = _measures_only(specification)
         notes += _warning("MEF has no measures over time, so it leaves out", measures)
+        notes += _warning(
+            "MEF has no loops, so the model no longer changes its shape with", sorted(specification.shaping)
+        )
         kept = {name: each for name, each in specification.definitions.items() if name not in measures}
         text = write_mef(replace(specification, definitions=kept), partial(threshold, values=scenario.values))
     else:

@@ -145,7 +145,17 @@ class Limit:
         return self.members
 
 
-Element: TypeAlias = Fixed | Part | Vote | Priority | Spare | Claim | Awake | Hit | Toss | Limit
+@dataclass(frozen=True)
+class Latch:
+    """Whether `source` has ever been true."""
+
+    source: int
+
+    def needs(self) -> tuple[int, ...]:
+        return (self.source,)
+
+
+Element: TypeAlias = Fixed | Part | Vote | Priority | Spare | Claim | Awake | Hit | Toss | Limit | Latch
 
 
 class Structure(NamedTuple):
@@ -176,6 +186,7 @@ class SolvedCluster(Protocol):
     """What the engine makes of a cluster: a variable whose states are the `patterns`, a row of outputs for each."""
 
     patterns: Array
+    size: int  # of the chain behind it
 
     def state(self, moment: Moment) -> Array:
         """The probability of each pattern, with a batch axis."""

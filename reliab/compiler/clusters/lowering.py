@@ -5,6 +5,7 @@ patterns, and each output is a test of that. With conditions there is such a tab
 values, and an output is that of the combination which holds.
 """
 
+import time
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -29,7 +30,8 @@ if TYPE_CHECKING:
 class DynamicLowering:
     """Adds to `lowering` what `formulas` need of chains and triggers.
 
-    `tests` has the nodes that test a cluster's variable for one output, by the slot of that variable.
+    `tests` has the nodes that test a cluster's variable for one output, by the slot of that variable. `sizes` has the
+    number of states of each chain, and `seconds` the time spent on them.
     """
 
     all_chains = False  # as for `Plan`
@@ -37,14 +39,17 @@ class DynamicLowering:
 
     def __init__(self, lowering: "Lowering", formulas: Sequence[Formula]) -> None:
         self.tests: dict[int, list[int]] = {}
+        self.sizes: list[int] = []
         self._lowering = lowering
         self._values = lowering._values
         self._formulas = formulas
         self._hits: dict[str, int] = {}  # by trigger
         self._outputs: dict[int, list[int]] = {}  # by group
         self._taken_in: list[Formula] = []
+        start = time.perf_counter()
         self._plan()
         self._settle()
+        self.seconds = time.perf_counter() - start
 
     def serves(self, name: str) -> bool:
         """Whether the variable `name` is an output of a chain, or has triggers."""
@@ -121,7 +126,10 @@ class DynamicLowering:
         lowering = self._lowering
         solved: SolvedCluster = self._values.cluster(cluster)
         slot = len(lowering.slots)
+        start = time.perf_counter()
         variable = lowering._table((), lowering._cluster_state(cluster, solved))
+        self.seconds += time.perf_counter() - start
+        self.sizes.append(solved.size)
         if solved.patterns.shape[1] == 1:
             return [variable]
         tables = [np.stack([~output, output], axis=-1)[..., np.newaxis].astype(float) for output in solved.patterns.T]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliab.compiler.clusters.elements import NONE, Fixed, Part
+from reliab.compiler.clusters.elements import NONE, Fixed, Latch, Part
 from reliab.engines.clusters.layout import Layout
 from reliab.engines.clusters.moves import IS_FAILED, Moves, first_moves, next_moves
 from reliab.engines.clusters.states import is_true
@@ -139,8 +139,8 @@ def _fewest_states(layout: Layout) -> tuple[int, int]:
     Where every part is repaired, nothing is ever forgotten, and free parts can be down in any combination.
     """
     parts = list(layout.parts.values())
-    has_constants = any(isinstance(element, Fixed) for element in layout.elements)
-    if has_constants or any(NONE in (part.rate, part.repair_rate) for part in parts):
+    has_final = any(isinstance(element, Fixed | Latch) for element in layout.elements)
+    if has_final or any(NONE in (part.rate, part.repair_rate) for part in parts):
         return 1, 0
     free = [part for part in parts if _is_free(part)]
     return math.prod(part.copies + 1 for part in free), len(free) // 2

@@ -97,6 +97,12 @@ class ClusterProcess:
         before, after, _ = self.changes
         return not (self.patterns[before] & ~self.patterns[after]).any()
 
+    def hours_while_false(self) -> Array:
+        """For each case, the expected time for which the one output is false."""
+        is_false = self._skeleton.pattern_of == 0
+        hours = [self.chain(column).long_run().visits[is_false].sum() for column in range(self._numbers.shape[1])]
+        return np.asarray(np.array(hours)[self._case_of])
+
     def phases(self, refuse: Callable[[str, str], NoReturn]) -> Phases:
         """The chain as a part of a larger one. It is not asked of a batch."""
         if len(np.unique(self._case_of)) > 1:

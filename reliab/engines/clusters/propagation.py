@@ -50,6 +50,8 @@ def _status(layout: Layout, change: Change, position: int, element: elements.Ele
             return _hit(layout, change, position, element)
         case elements.Toss():
             return _toss(layout, change, position, element)
+        case elements.Latch():
+            return np.where(is_true(new[element.source]), FOR_GOOD, new[element.source])
     assert isinstance(element, elements.Fixed)
     return FOR_GOOD if element.value else NEVER
 

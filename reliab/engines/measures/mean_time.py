@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from reliab.compiler.findings import Finding
 from reliab.compiler.folding import fold
 from reliab.compiler.graph import TRUE, Node, Op, Problem, reachable
 from reliab.compiler.polarity import FALLS, RISES
@@ -59,9 +60,23 @@ def mean_time(inference: Inference, values: Values, term: Occurrence) -> Value:
     """The mean hours from time 0 until the formula of `term` is first true, for each case."""
     cases = values.cases(term, *(finding.formula for finding in values.findings))
     inner, findings = values.spread(np.arange(cases), Moment(np.zeros(cases))).inside(term.question)
-    system = System(inner, term.question.target, findings, Moment(0.0), term)
+    try:
+        return _from_the_system(inference, inner, findings, term, cases)
+    except ResourceLimitError:
+        from reliab.engines.measures.until_failure import hours_until
+
+        hours = None if findings else hours_until(inner, term.question.target, inference.memory)
+        if hours is None:
+            raise
+        return plain(hours) if len(hours) > 1 else from_float(hours[0])
+
+
+def _from_the_system(
+    inference: Inference, values: Values, findings: Sequence[Finding], term: Occurrence, cases: int
+) -> Value:
+    system = System(values, term.question.target, findings, Moment(0.0), term)
     if findings:
-        inference.answer(inner, [], findings)  # impossible evidence is an error
+        inference.answer(values, [], findings)  # impossible evidence is an error
     shares = [leaf for leaf in system.leaves if _is_share(leaf.process)]
     _refuse_shares(system, [leaf for leaf in shares if _is_in_a_block(values, leaf.name)])
     _refuse_shares(system, [leaf for leaf in shares if _is_above_one(leaf.process)])

@@ -45,7 +45,7 @@ class Stage:
     """One part of the work behind a result."""
 
     name: str
-    """`simplify`, `solve`, or the engine that a module was prepared for."""
+    """`chains`, `simplify`, `solve`, or the engine that a module was prepared for."""
     modules: int = 0
     nodes: int = 0
     detail: str = ""

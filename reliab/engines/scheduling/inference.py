@@ -163,6 +163,9 @@ class Inference:
         if not possible.all():
             return None
         stages = [_as_reused(stage) if reused else stage for stage in circuit.stages]
+        if lowering.dynamic and (sizes := lowering.dynamic.sizes):
+            detail = f"{sum(sizes):,} states" + (f", at most {max(sizes):,} in one" if len(sizes) > 1 else "")
+            stages.insert(0, Stage(name="chains", modules=len(sizes), detail=detail, seconds=lowering.dynamic.seconds))
         detail = f"{cases:,} cases" if cases > 1 else ""
         seconds = time.perf_counter() - start
         stages.append(Stage(name="solve", modules=len(circuit.steps), detail=detail, seconds=seconds))

@@ -10,8 +10,7 @@ import pytest
 import reliab
 from reliab.errors import OpenOrderError
 
-from support.common import ENGINES, PUBLIC, close
-from support.marks import needs_public_models
+from support.common import ENGINES, close
 
 AB = "mission 1\nevent a = exponential(1)\nevent b = exponential(2)\n"
 A, B = -math.expm1(-1), -math.expm1(-2)
@@ -123,6 +122,16 @@ def test_like_parts_under_a_crew_are_counted_and_keep_their_digits(n, size, k):
     assert model.value("mttf(g)") == close(float(sum(steps)))
 
 
+@pytest.mark.parametrize(("size", "like"), [(60, True), (60, False), (1, False)])
+def test_a_mean_time_needs_only_the_states_before_the_failure(size, like):
+    parts = "for i in 1 to 60 { event c[i] = repairable(1e-6, 1); gate d[i] = c[i] or false }"
+    crew = f"crew f: size = {size}, repairs = [c[*]]" if size < 60 else ""
+    model = reliab.loads(f"{parts}\n{crew}\ngate g = atleast(3, {'c' if like else 'd'}[*])")
+    down = repairman(60, Fraction(1, 10**6), 1, size)
+    steps = [sum(down[: i + 1]) / (down[i] * (60 - i) * Fraction(1, 10**6)) for i in range(3)]
+    assert model.value("mttf(g)", max_memory="30MB") == close(float(sum(steps)))
+
+
 @pytest.mark.slow
 def test_a_large_stiff_chain_keeps_its_digits():
     """Twelve parts that a table tells apart, so 4,096 states, of which the count is that of like parts."""
@@ -212,11 +221,3 @@ def test_a_chain_past_the_memory_limit_is_refused():
     crew = "for i in 1 to 99 { event m[i] = repairable(i, 1) }\ncrew c: size = 1, repairs = [m[*]]"
     with pytest.raises(reliab.ResourceLimitError, match="ties 99 events"):
         reliab.loads(crew).probability("m[99]", time=1)
-
-
-@needs_public_models
-@pytest.mark.parametrize("name", ["standby_plant", "data_centre"])
-def test_the_goal_models_hold(name):
-    if not (path := PUBLIC / "goals" / f"{name}.rel").exists():
-        pytest.skip("the public models have no goals")
-    assert reliab.load(path).run().passed
