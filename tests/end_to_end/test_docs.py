@@ -64,7 +64,13 @@ def test_the_pages_for_developers_name_files_that_exist(page):
     paths = re.findall(r"`([\w.]+(?:/[\w.]+)+)`", (ROOT / page).read_text(encoding="utf-8"))
     missing = {path for path in paths if not (ROOT / path).exists() and not (ROOT / "reliab" / path).exists()}
     assert len(paths) > 20
-    assert missing <= {"data/aralia", "data/pwr", "data/mef", "data/bn"}  # those are among the public models
+    assert missing <= {
+        "data/aralia",
+        "data/pwr",
+        "data/mef",
+        "data/bn",
+        "data/dft",
+    }  # those are among the public models
 
 
 def test_the_manual_lists_every_law_and_every_command():
