@@ -42,12 +42,16 @@ class Ties(NamedTuple):
 
 
 class Explored(NamedTuple):
-    """The moves of a cluster, each with the state that it leads to. `outputs` has a row for each state."""
+    """The moves of a cluster, each with the state that it leads to. `outputs` has a row for each state.
+
+    `states` has a column for each, if they were asked for.
+    """
 
     moves: Moves
     target: Array
     ties: Ties
     outputs: Array
+    states: Array | None = None
 
     def is_instant(self) -> Array:
         """Marks the states in which no time passes. The time before the start is not among them."""
@@ -102,7 +106,7 @@ class _Known:
         self.states[:, self.count : end] = states
 
 
-def explore(layout: Layout, memory: int) -> Explored:
+def explore(layout: Layout, memory: int, keep_states: bool = False) -> Explored:
     """All states and moves of a cluster. Raises `TooManyStates` if they need more than `memory` bytes."""
     state_bytes = 2 * layout.rows * layout.dtype.itemsize + _BYTES_PER_STATE
     fewest, moves_of_each = _fewest_states(layout)
@@ -130,6 +134,7 @@ def explore(layout: Layout, memory: int) -> Explored:
         target=np.concatenate(targets),
         ties=Ties(*(np.concatenate(field, axis=-1) for field in zip(*ties, strict=True))),
         outputs=is_true(known.states[list(layout.outputs), : known.count].T),
+        states=known.states[:, : known.count] if keep_states else None,
     )
 
 

@@ -40,7 +40,7 @@ class Skeleton(NamedTuple):
     """A chain without its numbers. Each of `terms` lists the positions of the numbers whose product it is.
 
     `patterns` has a row of outputs for each combination that can occur, and `pattern_of` that of each state. With one
-    output they are false and true, whether they can occur or not.
+    output they are false and true, whether they can occur or not. `states` is as in `Explored`.
     """
 
     edges: Edges
@@ -48,6 +48,7 @@ class Skeleton(NamedTuple):
     terms: tuple[tuple[int, ...], ...]
     patterns: Array
     pattern_of: Array
+    states: Array | None = None
 
 
 def skeleton_of(layout: Layout, explored: Explored) -> Skeleton:
@@ -81,6 +82,7 @@ def skeleton_of(layout: Layout, explored: Explored) -> Skeleton:
         terms=tuple(terms),
         patterns=patterns,
         pattern_of=pattern_of,
+        states=None if explored.states is None else explored.states[:, is_kept],
     )
 
 
