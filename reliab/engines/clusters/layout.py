@@ -11,12 +11,25 @@ A spare gate that can wait for a shared spare to be repaired has a third row, it
 waited longest, and 0 while it does not wait.
 """
 
+from collections.abc import Hashable
 from graphlib import CycleError, TopologicalSorter
 from itertools import count
 
 import numpy as np
 
-from reliab.compiler.clusters.elements import NONE, Awake, Claim, Hit, Limit, Part, Priority, Spare, Structure, Toss
+from reliab.compiler.clusters.elements import (
+    NONE,
+    Awake,
+    Claim,
+    Hit,
+    Limit,
+    Part,
+    Priority,
+    Spare,
+    Structure,
+    Toss,
+    Vote,
+)
 
 FALSE, TRUE, NEVER, FOR_GOOD = range(4)  # the statuses; `status & TRUE` is the truth, and from NEVER on it is final
 
@@ -26,7 +39,7 @@ class Layout:
 
     A step is one element, or a *pool* of spare gates that share spares and so claim together. `recovers` has the
     elements that a repair can change. `rivalry` has a number for each part, which is the same for any two whose order
-    of failure could matter.
+    of failure could matter. Parts have the same `family` if they can change places without any gate's noticing.
     """
 
     def __init__(self, structure: Structure) -> None:
@@ -53,6 +66,7 @@ class Layout:
         sizes += [len(element.inputs) for element in elements if isinstance(element, Spare)]
         self.dtype = np.min_scalar_type(max([FOR_GOOD, len(waiting) + 1, *sizes]))
         self.rivalry = self._rivalries()
+        self.family = self._families()
 
     def _recovering(self) -> set[int]:
         users: dict[int, list[int]] = {}
@@ -96,6 +110,18 @@ class Layout:
                 rivals = frozenset().union(*(group_of[at] for at in self._all_needed(position) & sudden))
                 group_of |= dict.fromkeys(rivals, rivals)
         return {at: min(group) for at, group in group_of.items()}
+
+    def _families(self) -> dict[int, Hashable]:
+        """A part that only ordinary gates see, and no restriction holds, has those gates for its family."""
+        voters: dict[int, list[int]] = {at: [] for at in self.rivalry}
+        apart = {at for at in voters if self.parts[at].limits}
+        for position, element in enumerate(self.elements):
+            for needed in self.needs[position]:
+                if needed in voters and isinstance(element, Vote):
+                    voters[needed].append(position)
+                elif not isinstance(element, Toss):
+                    apart.add(needed)
+        return {at: at if at in apart else tuple(gates) for at, gates in voters.items()}
 
     def _all_needed(self, position: int) -> set[int]:
         needed, stack = {position}, [position]

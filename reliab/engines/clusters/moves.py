@@ -2,12 +2,13 @@
 
 A state in which a toss is open, or a part is due to fail by a trigger or a toss, is an *instant*: no time passes in it.
 Tosses come first, since they commute with everything. Then one part fails at a time. Parts that are no rivals can fail
-in any order, so one order is followed. Among rivals each is tried first, and the results are alternatives.
+in any order, so one order is followed. Among rivals each is tried first, and the results are alternatives. Of one
+family, only the first that is due is tried, and the others' tosses wait until it has failed.
 
 In any other state, parts age and are repaired at their rates.
 """
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -107,11 +108,22 @@ def _allowed_and_first(moves: Moves, rank: Array, is_broken: Array, states: int)
 
 def _instant_offers(layout: Layout, states: Array, is_open: Array) -> Iterator[_Offer]:
     """The tosses and the failures that take no time. It clears `is_open` where one of them is sure to happen."""
+    first_due: dict[int, Array] = {}  # by part: where it is the first of its family that is due to fail
+    any_due: dict[Hashable, Array] = {}  # by family
+    for position, family in layout.family.items():
+        part = layout.parts[position]
+        is_struck = any_of([is_true(states[cause]) for cause in (*part.triggers, *part.tosses)])
+        is_due = is_struck & (states[position] == FALSE) & ~_is_held_back(layout, states, position, part)
+        earlier = any_due.get(family, np.zeros_like(is_due))
+        first_due[position], any_due[family] = is_due & ~earlier, is_due | earlier
 
     def toss(position: int, rank: int) -> Iterator[_Offer]:
         element = layout.elements[position]
         assert isinstance(element, Hit | Toss)
-        columns = np.flatnonzero(is_open & (states[layout.memory[position]] == 1))
+        is_tossed = is_open & (states[layout.memory[position]] == 1)
+        if isinstance(element, Toss) and not layout.parts[element.part].limits:
+            is_tossed &= ~any_due[layout.family[element.part]]
+        columns = np.flatnonzero(is_tossed)
         is_open[columns] = False
         yield _Offer(columns, position, HITS, rank, element.chance)
         yield _Offer(columns, position, MISSES, rank, element.chance + 1)
@@ -130,11 +142,9 @@ def _instant_offers(layout: Layout, states: Array, is_open: Array) -> Iterator[_
             yield from toss(position, rank)
         is_sure = np.zeros_like(is_open)
         for position in sorted(rivals):
-            part = layout.parts[position]
-            is_struck = any_of([is_true(states[cause]) for cause in (*part.triggers, *part.tosses)])
-            is_due = is_open & is_struck & (states[position] == FALSE) & ~_is_held_back(layout, states, position, part)
+            is_due = is_open & first_due[position]
             yield _Offer(np.flatnonzero(is_due), position, IS_FAILED, rank)
-            if not part.limits:
+            if not layout.parts[position].limits:
                 is_sure |= is_due
         is_open &= ~is_sure
 

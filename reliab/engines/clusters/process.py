@@ -22,6 +22,7 @@ from reliab.laws.processes import Phases
 from reliab.laws.quantities import Array
 from reliab.model.arithmetic.value import OneAtATime
 
+_MOST_KEPT = 16  # results of one structure with different numbers
 _CELLS_AT_ONCE = 2**22  # moves or rows, times the cases or points that are worked on together
 
 # Rough costs, which only choose between a run of jumps and the dense matrix of each case.
@@ -37,18 +38,36 @@ def cluster_process(cluster: Cluster, kept: dict[Hashable, Any], memory: int) ->
     if cluster.structure not in kept:
         with refusing(cluster, memory):
             layout = Layout(cluster.structure)
-            kept[cluster.structure] = skeleton_of(layout, explore(layout, memory))
-    return ClusterProcess(cluster, kept[cluster.structure])
+            kept[cluster.structure] = skeleton_of(layout, explore(layout, memory)), _Latest()
+    return ClusterProcess(cluster, *kept[cluster.structure])
+
+
+class _Latest:
+    """The results for one structure at the times that were last asked about, so that like clusters are solved once."""
+
+    def __init__(self) -> None:
+        self._results: tuple[Hashable, dict[Hashable, Array]] = None, {}
+
+    def get(self, moment: Moment, key: Hashable, work: Callable[[], Array]) -> Array:
+        times = np.asarray(moment.hours).tobytes(), moment.settled
+        latest, results = self._results
+        if latest != times or len(results) > _MOST_KEPT:
+            results = {}
+            self._results = times, results
+        if key not in results:
+            results[key] = work()
+        return results[key]
 
 
 class ClusterProcess:
     """The chain of a `skeleton` with the numbers of `cluster`, for a batch of cases."""
 
-    def __init__(self, cluster: Cluster, skeleton: Skeleton) -> None:
+    def __init__(self, cluster: Cluster, skeleton: Skeleton, latest: _Latest) -> None:
         self.name = cluster.names[cluster.structure.outputs[0]]
         self.patterns = skeleton.patterns
         self.size = len(skeleton.pattern_of)  # of the chain
         self._skeleton = skeleton
+        self._latest = latest
         self._numbers = np.array(np.broadcast_arrays(*cluster.numbers))
         self._case_of = np.zeros(1, int)  # for each case of the batch, its column of `_numbers`
         if self._numbers.shape[1] > 1:
@@ -63,6 +82,12 @@ class ClusterProcess:
 
     def state(self, moment: Moment) -> Array:
         """The probability of each pattern, with a batch axis."""
+        return self._latest.get(moment, ("state", *self._key()), partial(self._state, moment))
+
+    def _key(self) -> tuple[bytes, bytes]:
+        return self._numbers.tobytes(), self._case_of.tobytes()
+
+    def _state(self, moment: Moment) -> Array:
         states = np.arange(self.size)
         shape = (len(self.patterns), self.size)
         by_pattern = sparse.csr_array((np.ones(self.size), (self._skeleton.pattern_of, states)), shape=shape)
@@ -82,6 +107,9 @@ class ClusterProcess:
 
     def flows(self, moment: Moment) -> Array:
         """How often each of the `changes` happens, per hour, with a batch axis."""
+        return self._latest.get(moment, ("flows", *self._key()), partial(self._flows, moment))
+
+    def _flows(self, moment: Moment) -> Array:
         before, _, which = self.changes
         moves = np.flatnonzero(which < len(before))
         sources = self._skeleton.edges.source[moves]

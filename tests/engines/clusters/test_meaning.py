@@ -59,6 +59,12 @@ def test_only_a_spare_can_fail_to_start():
     assert model.value("mttf(g)") == close(1 + 0.9 + 0.9)
 
 
+def test_the_many_tosses_of_one_train_are_not_tried_in_every_order():
+    text = "event b[1 to 40] = exponential(1, dormant = 0, fails_to_start = 1%)\nevent a = exponential(1)\n"
+    model = reliab.loads(text + "gate g = spare(a, series(b[*]))")
+    assert model.value("mttf(g)", max_memory="5MB") == close(1 + 0.99**40 / 40)
+
+
 def test_a_table_under_a_dynamic_gate_is_a_condition_from_the_start():
     text = (
         AB
