@@ -34,7 +34,17 @@ def plant():
     return reliab.loads(PLANT)
 
 
-def test_importance_compares_the_histories_with_and_without_each_failure(plant):
+@pytest.mark.parametrize(
+    "old_and_new",
+    [
+        ("", ""),
+        ("pump_a\ngate line_a", "pump_a, power, probability = 0.3\ngate line_a"),  # a trigger without a chain
+        ("event power   = 0.01", "node power = 0.01\ntrigger power: pump_b"),  # a chain with a condition
+        ("(line_a and line_b) or power", "(line_a or power) and (line_b xor surge)"),  # several outputs
+    ],
+)
+def test_importance_compares_the_histories_with_and_without_each_failure(old_and_new):
+    plant = reliab.loads(PLANT.replace(*old_and_new))
     for given in ("true", "alarm"):
         found = {each.event: each for each in plant.importance("dry", given).events}
         assert found.keys() == EVENTS

@@ -171,7 +171,7 @@ def _causes_under(scenario: Scenario, target: Expression) -> list[_Forcible]:
         if slot not in lowering.named
     ]
     if lowering.dynamic:
-        dependent = lowering.dynamic.events()
+        dependent = dict.fromkeys([*lowering.dynamic.events_in_chains(), *lowering.dynamic.plan.triggered])
         causes = [cause for cause in causes if cause.variable not in dependent]
         causes += [_Forcible(Candidate(name), chance(None, 1, name), name, "true", "false") for name in dependent]
     for slot, variable in lowering.named.items():

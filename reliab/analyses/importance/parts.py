@@ -23,9 +23,8 @@ from reliab.compiler.lowering import Lowering
 from reliab.engines.importance.differences import Differences
 from reliab.engines.importance.influence import NOISE, Cause, Influence
 from reliab.laws.quantities import Array
-from reliab.model.terms import Formula, Operation, Reference
+from reliab.model.terms import Formula
 from reliab.request.scenario import Scenario
-from reliab.watch import step
 
 # Shares of a difference. The bound on rounding is some twenty times the usual error, so these leave 6 and 10 digits.
 _SHOWN_DIGITS = 1e-5
@@ -122,30 +121,25 @@ def parts_at_one_time(
     parts = parts._replace(caused=parts.birnbaum * chance)
     if not lowering.dynamic:
         return candidates, parts
-    dependent = lowering.dynamic.events()
+    from reliab.analyses.importance.dependent_events import joints
+
+    dependent = dict(joints(scenario, target, compiled))
     kept = [position for position, candidate in enumerate(candidates) if candidate.name not in dependent]
-    blocks = [[part[kept] for part in parts[1:]]]
-    for position, name in enumerate(dependent):
-        with step("conditioning on each event", position / len(dependent)):
-            blocks.append(_of_a_dependent_event(scenario, target, name, cases))
+    blocks = [[part[kept] for part in parts[1:]], *map(_from_a_joint, dependent.values())]
     candidates = [*(candidates[position] for position in kept), *map(Candidate, dependent)]
     return candidates, Parts(parts.top, *map(np.vstack, zip(*blocks, strict=True)))
 
 
-def _of_a_dependent_event(scenario: Scenario, target: Formula, name: str, cases: int) -> list[Array]:
-    """The parts after `top`, for an event that is no independent cause: one in a chain, or with a trigger.
-
-    They are the same conditional probabilities, from the joint distribution of the target and the event.
-    """
-    event = Reference(name)
-    works, has_failed = scenario.sides(event, cases)
-    joint = scenario.numbers(Operation("and", (target, event)), cases)
+def _from_a_joint(joint: Array) -> list[Array]:
+    """The parts after `top`, from the joint distribution of an event and the target."""
+    chances = joint.sum(axis=1)
     with np.errstate(all="ignore"):
-        with_it = joint / has_failed
-        without = scenario.numbers(Operation("and", (target, Operation("not", (event,)))), cases) / works
-    noise = _NOISE_OF_A_CHAIN * np.fmax(with_it, without)
-    birnbaum = np.where(np.abs(with_it - without) <= noise, 0.0, with_it - without)
-    return [has_failed, joint, with_it, without, birnbaum, birnbaum * has_failed, np.where(birnbaum, noise, 0.0)]
+        (spared_without, without), (spared_with, with_it) = joint / chances[:, np.newaxis]
+    is_rare = with_it + without < 1  # the difference is taken on the side that has the digits
+    difference = np.where(is_rare, with_it - without, spared_without - spared_with)
+    noise = _NOISE_OF_A_CHAIN * np.where(is_rare, np.fmax(with_it, without), np.fmax(spared_with, spared_without))
+    birnbaum = np.where(np.abs(difference) <= noise, 0.0, difference)
+    return [chances[1], joint[1, 1], with_it, without, birnbaum, birnbaum * chances[1], np.where(birnbaum, noise, 0.0)]
 
 
 def _refine(parts: Parts, compiled: Influences) -> None:

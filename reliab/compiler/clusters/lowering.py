@@ -17,6 +17,7 @@ from reliab.compiler.clusters.lives import life_of
 from reliab.compiler.clusters.plan import Group, Plan
 from reliab.compiler.clusters.terms import trigger_chance
 from reliab.errors import Diagnostic, OpenOrderError, ReliabError, model_error
+from reliab.laws.quantities import Array
 from reliab.model.coupling import dynamic_gates
 from reliab.model.definitions import Event
 from reliab.model.dynamic import Trigger
@@ -40,6 +41,7 @@ class DynamicLowering:
     def __init__(self, lowering: "Lowering", formulas: Sequence[Formula]) -> None:
         self.tests: dict[int, list[int]] = {}
         self.sizes: list[int] = []
+        self.variables: dict[int, tuple[int, Array]] = {}  # for each group without conditions: its slot and patterns
         self._lowering = lowering
         self._values = lowering._values
         self._formulas = formulas
@@ -55,11 +57,14 @@ class DynamicLowering:
         """Whether the variable `name` is an output of a chain, or has triggers."""
         return name in self.plan.triggered or Reference(name) in self.plan.outputs
 
-    def events(self) -> list[str]:
-        """The events that are no independent causes in the graph, since they are in a chain or have triggers."""
+    def events_in_chains(self) -> dict[str, int]:
+        """The events that a chain holds, each with its group."""
         definitions = self._values.specification.definitions
-        in_chains = [name for name in self.plan.in_chains if isinstance(definitions[name], Event)]
-        return [*in_chains, *self.plan.triggered]
+        return {name: group for name, group in self.plan.in_chains().items() if isinstance(definitions[name], Event)}
+
+    def any_hit(self, name: str) -> int:
+        """The literal for some trigger's having failed an event that needs no chain for them."""
+        return self._lowering._any(map(self._hit, self.plan.triggered[name]))
 
     def define(self, name: str) -> int:
         """The literal of a variable that it `serves`."""
@@ -67,7 +72,7 @@ class DynamicLowering:
         if name not in self.plan.triggered:
             return lowering._all([self.output(Reference(name))])
         lowering._define(name)
-        return lowering._any([lowering.literals[name], *map(self._hit, self.plan.triggered[name])])
+        return lowering._any([lowering.literals[name], self.any_hit(name)])
 
     def output(self, term: Formula) -> int:
         """The literal of an output. The first that is asked of a cluster adds its variable."""
@@ -116,6 +121,8 @@ class DynamicLowering:
         conditions = [lowering._formula(condition) for condition in self.plan.groups[number].conditions]
         ways = []  # for each combination, the literal of each output
         for combination, cluster in self.clusters[number]:
+            if not conditions:
+                self.variables[number] = len(lowering.slots), self._values.cluster(cluster).patterns
             outputs = self._add_cluster(cluster)
             holds = [literal if value else literal ^ 1 for literal, value in zip(conditions, combination, strict=True)]
             ways.append([lowering._all([*holds, output]) for output in outputs] if holds else outputs)

@@ -44,7 +44,7 @@ class Plan:
 
     `order` has the names to lower, each after those that it needs. `outputs` has the group and the position in it of
     each term that a chain works out. `instead` has the formula to lower in place of some gates. `triggered` has the
-    triggers of each event that needs no chain for them, and `in_chains` the names of all that chains hold.
+    triggers of each event that needs no chain for them.
     """
 
     def __init__(
@@ -75,7 +75,6 @@ class Plan:
         outside = self._inputs_first(formulas)
         self._find_clusters([*(term for term in outside if self._is_seed(term)), *taken_in])
         self._core = set(self._homes)
-        self.in_chains = [term.name for term in self._homes if isinstance(term, Reference) and term.state is None]
         for term in outside:
             self._absorb(term)
         self._leave_out_gates_over_outputs(formulas)
@@ -99,6 +98,13 @@ class Plan:
             if self._read_life is life_of and (copies := like_parts(builder, outputs)):
                 builder = Builder(self._values, assumed, copies)
             yield combination, builder.cluster(group.outputs)
+
+    def in_chains(self) -> dict[str, int]:
+        """The name of all that a chain works out, each with its group."""
+        homes = {
+            term.name: home for term, home in self._homes.items() if isinstance(term, Reference) and not term.state
+        }
+        return {name: self._group_of[home] for name, home in homes.items() if home in self._group_of}
 
     def gates_above(self, group: Group) -> list[Formula]:
         """The ordinary gates outside a cluster that take its outputs, and could be taken into it."""
