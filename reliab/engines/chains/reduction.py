@@ -67,3 +67,20 @@ def _reduce(moves: Array, exits: Array) -> tuple[Array, Array]:
             exits[rows] += moves[rows, k] * (exits[k] / pivots[k])
             moves[rows, :k] += moves[rows, k, np.newaxis] * (moves[k, :k] / pivots[k])
     return moves, pivots
+
+
+def steady_states(moves: Array) -> Array:
+    """The steady distribution of many small chains at once, whose cases are the last axis.
+
+    It is NaN for a case in which some state cannot lead to the first.
+    """
+    moves = moves.copy()
+    shares = np.ones(moves.shape[1:])
+    with np.errstate(all="ignore"):
+        for k in range(len(moves) - 1, 0, -1):
+            moves[:k, k] /= moves[k, :k].sum(axis=0)
+            moves[:k, :k] += moves[:k, k, np.newaxis] * moves[k, :k]
+        for k in range(1, len(moves)):
+            shares[k] = (shares[:k] * moves[:k, k]).sum(axis=0)
+        total = shares.sum(axis=0)
+        return np.asarray(np.where(np.isfinite(total), shares / total, np.nan))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from copy import copy
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any, NoReturn
 
 import numpy as np
@@ -10,18 +10,20 @@ from scipy import sparse
 
 from reliab.compiler.clusters.elements import Cluster
 from reliab.engines.chains.markov import MarkovChain
+from reliab.engines.chains.reduction import steady_states
 from reliab.engines.chains.uniformisation import MOST_DENSE
 from reliab.engines.clusters.exploration import explore
 from reliab.engines.clusters.instants import Edges, Skeleton, skeleton_of
 from reliab.engines.clusters.layout import Layout
 from reliab.engines.clusters.refusals import refusing
-from reliab.engines.clusters.transient import Stacked, View
+from reliab.engines.clusters.transient import Stacked
 from reliab.errors import ResourceLimitError
 from reliab.laws.moments import Moment
 from reliab.laws.processes import Phases
 from reliab.laws.quantities import Array
 from reliab.model.arithmetic.value import OneAtATime
 
+_MOST_STATES_TOGETHER = 64  # of a chain whose long run is found for all cases at once, on dense matrices
 _MOST_KEPT = 16  # results of one structure with different numbers
 _CELLS_AT_ONCE = 2**22  # moves or rows, times the cases or points that are worked on together
 
@@ -186,23 +188,34 @@ class ClusterProcess:
         """
         edges = self._skeleton.edges
         rates, start = self._weights(group)
+        long_run = cache(partial(self._long_run, group, rates))
+        if np.isinf(hours[0]):
+            return view(rates, long_run())[:, cases]
         cells = (len(edges.source) + 3 * self.size + width) * len(group) + len(self.patterns) * len(hours)
         seconds = len(group) * (_SECONDS_PER_DENSE_CASE + _SECONDS_PER_CUBED_STATE * self.size**3)
-        is_long_run = bool(np.isinf(hours[0]))
-        if self.size > MOST_DENSE:
-            seconds = 0 if is_long_run else _MOST_SECONDS
-        shown: View = partial(view, rates)
-        most_jumps = seconds / (_SECONDS_PER_JUMP + _SECONDS_PER_CELL * cells)
-        if seconds and (found := Stacked(*edges[:2], rates, start).shown(shown, cases, hours, most_jumps)) is not None:
+        most_jumps = (_MOST_SECONDS if self.size > MOST_DENSE else seconds) / (
+            _SECONDS_PER_JUMP + _SECONDS_PER_CELL * cells
+        )
+        found = Stacked(*edges[:2], rates, start).shown(partial(view, rates), cases, hours, most_jumps, long_run)
+        if found is not None:
             return found
-        if self.size > MOST_DENSE and not is_long_run:
+        if self.size > MOST_DENSE:
             raise ResourceLimitError(
                 f"the chain behind `{self.name}` has {self.size:,} states, and its rates are too far apart to follow "
                 f"it for {hours.max():.3g} h; ask for a shorter time, or for `long_run(...)`"
             )
-        blocks = []
-        for case, times in enumerate(np.split(hours, np.flatnonzero(np.diff(cases)) + 1)):
-            chain = self.chain(group[case])
-            states = chain.long_run().steady[:, np.newaxis].repeat(len(times), 1) if is_long_run else chain.at(times)
-            blocks.append(view(rates[:, [case]], states))
-        return np.hstack(blocks)
+        by_case = enumerate(np.split(hours, np.flatnonzero(np.diff(cases)) + 1))
+        return np.hstack([view(rates[:, [case]], self.chain(group[case]).at(times)) for case, times in by_case])
+
+    def _long_run(self, group: Array, rates: Array) -> Array:
+        """The distribution in the long run for each case of `group`, whose moves have `rates`."""
+        steady = np.full((self.size, len(group)), np.nan)
+        at_once = _CELLS_AT_ONCE // self.size**2
+        for first in range(0, len(group), at_once) if self.size <= _MOST_STATES_TOGETHER else ():
+            block = rates[:, first : first + at_once]
+            moves = np.zeros((self.size, self.size, block.shape[1]))
+            np.add.at(moves, self._skeleton.edges[:2], block)
+            steady[:, first : first + at_once] = steady_states(moves)
+        for case in np.flatnonzero(np.isnan(steady).any(axis=0)).tolist():
+            steady[:, case] = self.chain(group[case]).long_run().steady
+        return steady

@@ -5,7 +5,9 @@ then the mean of what it shows after 0, 1, 2, ... jumps, with Poisson weights. N
 keep their digits. The cases are the blocks of one matrix, so one run of jumps serves all cases and all times.
 
 The run ends when the weight that is left cannot change the smallest result, or when the chain has settled. If one jump
-changes no probability by more than a share e, then no later jump does, since the matrix has no negative entry.
+changes no probability by more than a share e, then no later jump does, since the matrix has no negative entry. That
+bounds the drift over a limited number of jumps. For more, the chain must also have reached its long run, which it then
+stays as close to, for the same reason.
 """
 
 from collections.abc import Callable
@@ -21,9 +23,11 @@ from reliab.watch import tick
 _HEADROOM = 1.05  # of the rate of jumps over the fastest state's; without any, a chain could alternate for ever
 _NEGLIGIBLE = 1e-17  # as a share of a result
 _SETTLED = 2e-15  # a change by this share is rounding
+_MOST_DRIFTING_JUMPS = 10**5  # over which such changes add up to less than the last digit that is shown
+_AT_THE_LONG_RUN = 1e-11  # a probability this near to that of the long run, as a share of it, has reached it
 _TINY = 1e-300  # smaller probabilities are set to 0, as they would be slow to underflow
 _JUMPS_BETWEEN_CHECKS = 8
-_MOST_MEAN = 1e300  # of the jumps; it stands for the long run
+_MOST_MEAN = 1e300  # keeps the mean number of jumps finite
 
 View = Callable[[Array], Array]  # from probabilities, by state and case, to what they show, by row and case
 
@@ -44,8 +48,13 @@ class Stacked:
         self._moving: Any = sparse.csr_array(moving, shape=(size * cases,) * 2)
         self._staying = 1 - leaving / self.jump_rates
 
-    def shown(self, view: View, cases: Array, hours: Array, most_jumps: float) -> Array | None:
-        """For each point, a column of what its case shows at its time. None if that takes more than `most_jumps`."""
+    def shown(
+        self, view: View, cases: Array, hours: Array, most_jumps: float, long_run: Callable[[], Array]
+    ) -> Array | None:
+        """For each point, a column of what its case shows at its time. None if that takes more than `most_jumps`.
+
+        `long_run` gives the distribution in the long run, by state and case.
+        """
         means = np.minimum(self.jump_rates[cases] * hours, _MOST_MEAN)
         most_shown = view(np.ones(self._start.shape)).max(axis=0)[cases]
         state = self._start
@@ -66,7 +75,11 @@ class Stacked:
                     log_weights = log_weights + np.log(means / jumps)
             state[state < _TINY] = 0
             if (np.abs(state - before) <= _SETTLED * before).all():
-                return _with_the_rest(sums, total, view(state / state.sum(axis=0))[:, cases], jumps, means)
+                settled = state / state.sum(axis=0)
+                if self._stays(settled, means.max() - jumps, long_run):
+                    return _with_the_rest(sums, total, view(settled)[:, cases], jumps, means)
+                if means.max() > most_jumps:
+                    return None
             earlier, reached = reached, int(np.count_nonzero(state))
             has_spread = reached <= earlier  # to all the states that it can reach
             if jumps > means.max():
@@ -75,6 +88,13 @@ class Stacked:
                 if (left < _TINY).all() or (has_spread and (left * most_shown <= _NEGLIGIBLE * smallest).all()):
                     return np.asarray(sums / total)
         return None
+
+    def _stays(self, state: Array, jumps: float, long_run: Callable[[], Array]) -> bool:
+        """Whether a `state` that one jump does not change is sure to stay as it is for so many `jumps`."""
+        if jumps <= _MOST_DRIFTING_JUMPS or not (self._moving @ state.ravel()).any():
+            return True
+        steady = long_run()
+        return bool((np.abs(state - steady) <= _AT_THE_LONG_RUN * steady + _TINY).all())
 
 
 def _with_the_rest(sums: Array, total: Array, settled: Array, jumps: int, means: Array) -> Array:
