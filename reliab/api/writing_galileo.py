@@ -2,19 +2,19 @@
 
 from functools import partial
 
-from reliab.compiler.clusters.lives import life_of
+from reliab.compiler.clusters.lives import is_plain_probability, life_of
 from reliab.compiler.clusters.terms import trigger_chance
 from reliab.compiler.values import Values
 from reliab.compiler.votes import failures_needed
-from reliab.errors import BadValue, Diagnostic, ModelError, ReliabError, Source, name_list
+from reliab.errors import BadValue, Diagnostic, ModelError, ReliabError, Source, model_error, name_list
 from reliab.formats.galileo.reader import read
 from reliab.formats.galileo.writer import Numbers, Written, write_galileo
 from reliab.model.checks.checker import check
-from reliab.model.definitions import Event
+from reliab.model.definitions import Event, House
 from reliab.model.inspection import lacks_probability
 from reliab.model.specification import Draft, Specification
 from reliab.model.spelling import spell
-from reliab.model.terms import Operation, Reference
+from reliab.model.terms import Operation, Reference, Truth, walk
 
 
 def as_galileo(values: Values) -> tuple[str, list[Diagnostic]]:
@@ -28,6 +28,7 @@ def as_galileo(values: Values) -> tuple[str, list[Diagnostic]]:
         chance=lambda trigger: float(trigger_chance(trigger, values).true),
         failures_needed=partial(_count, values),
     )
+    _require_no_early_truth(specification)
     written = write_galileo(specification, tops[0], numbers)
     _require_the_same_spares(specification, written)
     warnings = written.warnings
@@ -47,7 +48,7 @@ def _settings(values: Values, event: Event) -> dict[str, float]:
     """The settings of `event`. One that never sleeps, though it stands under a spare gate, gets `dorm=1`."""
     if lacks_probability(event):
         return {"dorm": 1}
-    if not values.timing.traits(event.probability):
+    if is_plain_probability(event.probability, values):
         return {"prob": float(values.number(event.name))}
     hint = "it has `exponential`, `erlang`, `repairable` and plain probabilities, and groups need `by_rate`"
     refusal = BadValue(f"Galileo cannot express the law of `{event.name}`", event.place, hint)
@@ -67,21 +68,34 @@ def _settings(values: Values, event: Event) -> dict[str, float]:
     return settings | {"dorm": 1 if is_wired else float(life.dormant)}
 
 
+def _require_no_early_truth(specification: Specification) -> None:
+    """Refuse what is true from before the start, where the order counts. Galileo can only fail it just after."""
+    holders = specification.coupling.holders
+    under = specification.in_dynamics(*map(Reference, (*holders, *specification.coupling.rules)))
+    for definition in (specification.definitions[name] for name in (*holders, *sorted(under))):
+        is_true = isinstance(definition, House) and definition.value
+        if is_true or Truth(True) in walk(*definition.formulas()):
+            message = f"Galileo cannot express that `{definition.name}` is, or has an input that is, true before time 0"
+            raise model_error(Diagnostic(message, definition.place, "make it an event with the probability 1"))
+
+
 def _require_the_same_spares(specification: Specification, written: Written) -> None:
-    """Refuse a file that would be read with other events asleep, since it has one top, and no common-cause groups."""
-    if not specification.coupling.standby.owners:
+    """Refuse a file in which other parts would sleep, since it has one top, and no common-cause groups."""
+    ours = specification.coupling.standby
+    if not ours.owners:
         return
     draft = Draft("")
     read(Source("", written.text), draft)
     theirs = check(draft).coupling.standby
-    ours = specification.coupling.standby
-    woken = [
-        part.name
-        for part in ours.sleeping_in
-        if isinstance(part, Reference) and Reference(written.names[part.name]) not in theirs.sleeping_in
-    ]
-    if woken:
-        names = name_list(woken, most=4)
+    # An event that is wired to another top is written as hot, so it does not matter if that sleeps there.
+    events = [part for part in ours.sleeping_in if isinstance(part, Reference)]
+    names = {part.name: Reference(written.names[part.name]) for part in events}
+    differing = [name for name, part in names.items() if part not in theirs.sleeping_in]
+    for gate, owner in ours.owners.items():
+        if (gate in ours.sleeping_in) != (theirs.core(Reference(written.formulas[gate])) in theirs.sleeping_in):
+            differing.append(owner)
+    if differing:
         raise ReliabError(
-            f"in Galileo, ordinary gates would wire {names} to the top, so that it would never be dormant"
+            f"Galileo has one top, and ordinary gates would wire {name_list(differing, most=4)} to it otherwise than "
+            "here, which changes what is dormant"
         )

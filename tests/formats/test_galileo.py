@@ -106,8 +106,13 @@ def test_a_model_is_written_with_numbers_and_a_gate_for_each_inner_formula(write
         (
             "common_cause p [a, b] { total = exponential(1, dormant = 0), beta = 0.1, by_rate = true }\n"
             "gate g = spare(a, b) or a",
-            "would wire `p.b` to the top",
+            "would wire `p.b` to it",
         ),
+        (
+            "event e[1 to 4] = 0.1; gate g = spare(e[1], e[2]); gate top = spare(e[3], g); gate m = g or e[4]",
+            "wire `g`",
+        ),
+        ("house h = true; event a = exponential(1); gate g = pand(h, a)", "`h` is.*true before time 0"),
     ],
 )
 def test_what_galileo_cannot_express_is_refused(tmp_path, text, message):

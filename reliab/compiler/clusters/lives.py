@@ -14,7 +14,7 @@ from reliab.model.arithmetic.value import Value, single, to_chance, to_floats
 from reliab.model.blocks.block import Block
 from reliab.model.definitions import Event
 from reliab.model.inspection import has_process
-from reliab.model.terms import Call, Expression, RateShare
+from reliab.model.terms import Call, Expression, Occurrence, ParameterName, Question, RateShare, Summary, Term, parts
 
 _LAWS = ("exponential", "erlang", "repairable")
 _ONLY_THESE = "only `exponential`, `erlang`, `repairable` and plain probabilities are exact there"
@@ -34,7 +34,7 @@ class Life(NamedTuple):
 def life_of(event: Event, values: Values, role: str) -> Life:
     """The life of `event`. One without constant rates is refused; `role` says why it would need them."""
     term = _branch_taken(event.probability, values)
-    if not values.timing.traits(term):
+    if is_plain_probability(term, values):
         return Life(at_first=to_chance(values.of(event.name)[0]))
     law = _branch_taken(term.total, values) if isinstance(term, RateShare) else term
     if not isinstance(law, Call) or law.function not in _LAWS:
@@ -52,6 +52,20 @@ def life_of(event: Event, values: Values, role: str) -> Life:
     share = to_floats(values.value_of(term.share, PROBABILITY))
     with np.errstate(all="ignore"):
         return life._replace(rate=share * life.rate, at_first=share_of_risk(life.at_first, share))
+
+
+def is_plain_probability(term: Expression, values: Values) -> bool:
+    """Whether `term` is a constant that stands for no process. A measure is one; a law with `time =` is not."""
+    stack: list[Term] = [term]
+    while stack:
+        part = stack.pop()
+        if has_process(part):
+            return False
+        if isinstance(part, ParameterName) and values.timing.traits(part):
+            stack.append(values.written(part.name))
+        elif not isinstance(part, Question | Occurrence | Summary):
+            stack += parts(part)
+    return not values.timing.moves(term)
 
 
 def _from_arguments(given: dict[str, Value]) -> Life:

@@ -35,10 +35,11 @@ class Numbers(NamedTuple):
 
 
 class Written(NamedTuple):
-    """The text of a file, the name in it of each variable, and the warnings about it."""
+    """The text of a file, the name in it of each variable and of each formula, and the warnings about it."""
 
     text: str
     names: Mapping[str, str]
+    formulas: Mapping[Formula, str]
     warnings: list[Diagnostic]
 
 
@@ -55,7 +56,7 @@ def write_galileo(specification: Specification, top: Formula, numbers: Numbers) 
         raise model_error(*faults)
     changes = [f"{old} -> {new}" for old, new in writer.names.items() if old != new]
     warnings = [Diagnostic.warning(f"Galileo does not allow some names, so it has {name_list(changes, most=3)}")]
-    return Written("\n".join([*writer.lines, ""]), writer.names, warnings if changes else [])
+    return Written("\n".join([*writer.lines, ""]), writer.names, writer.formulas, warnings if changes else [])
 
 
 class _Writer:
@@ -66,10 +67,10 @@ class _Writer:
         self._taken = set(self.names.values())
         self._counts: dict[str, int] = {}
         # Spare gates that read alike are one gate, so each formula is written once.
-        self._written: dict[Formula, str] = {}
+        self.formulas: dict[Formula, str] = {}
         for name, definition in specification.definitions.items():
             if isinstance(definition, Gate | Path) and isinstance(formula := definition.formulas()[0], Operation):
-                self._written.setdefault(formula, self.names[name])
+                self.formulas.setdefault(formula, self.names[name])
         self._standby = specification.coupling.standby
 
     def add(self, definition: Definition) -> None:
@@ -83,7 +84,7 @@ class _Writer:
                 self._statement(name, f"prob={int(definition.value)}")
             case Gate() | Path():
                 formula = definition.formulas()[0]
-                if isinstance(formula, Operation) and self._written[formula] == name:
+                if isinstance(formula, Operation) and self.formulas[formula] == name:
                     self._gate(name, formula)
                 else:
                     self._statement(name, "or", self.name_of(formula, name))
@@ -103,13 +104,13 @@ class _Writer:
         """The name of the element for `formula`. One that has none yet is written now, and named after `owner`."""
         if isinstance(formula, Reference) and (formula.state or "true").lower() == "true":
             return self.names[formula.name]
-        if formula not in self._written:
-            name = self._written[formula] = self._new_name(owner)
+        if formula not in self.formulas:
+            name = self.formulas[formula] = self._new_name(owner)
             if isinstance(formula, Truth):
                 self._statement(name, f"prob={int(formula.value)}")
             else:
                 self._gate(name, formula)
-        return self._written[formula]
+        return self.formulas[formula]
 
     def _names_of(self, formulas: tuple[Formula, ...], owner: str) -> Iterator[str]:
         return (self.name_of(formula, owner) for formula in formulas)
