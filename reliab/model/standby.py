@@ -105,6 +105,7 @@ class Standby:
         }
         users = [each for each in definitions.values() if isinstance(each, Gate | Path | Rule)]
         feeding = {reference.name for user in users for reference in references(*user.formulas())}
+        in_spares = {reference.name for reference in references(*self.owners)}  # those may stand in any definition
         in_units = set(self._under(self.uses))
         # A gate that feeds rules alone is a top after all if it stands over spare gates, and is in no unit itself.
         only_rules = feeding - {use.name for name in gates for use in references(*definitions[name].formulas())}
@@ -112,6 +113,7 @@ class Standby:
             name
             for name, part in gates.items()
             if not definitions[name].owner
+            and name not in in_spares
             and (name not in feeding or (name in only_rules and self._is_over_spares(part, in_units)))
         ]
         neighbours: dict[Formula, list[Formula]] = {}

@@ -148,6 +148,25 @@ def test_cut_sets_give_the_orders_that_matter():
             reliab.loads(text).cutsets("top", **options)
 
 
+def test_a_set_counts_for_as_long_as_its_harm_lasts():
+    model = reliab.loads(
+        "mission 1000; event t = repairable(1e-3, 1); event b = exponential(1e-9); trigger t: b; gate g = b"
+    )
+    assert [(each.events, each.probability) for each in model.cutsets("g").cut_sets] == [
+        (("t",), close(-math.expm1(-1))),
+        (("b",), close(-math.expm1(-1e-6))),
+    ]
+
+
+def test_a_table_under_a_dynamic_gate_is_in_the_sets_that_need_it():
+    text = """mission 1; event a = exponential(1); event b = exponential(1, dormant = 0); gate duty = a
+    node switch [ok, stuck] = [0.99, 0.01]; trigger switch is stuck: b; gate top = spare(duty, b)"""
+    assert [(each.events, each.probability) for each in reliab.loads(text).cutsets("top").cut_sets] == [
+        (("a", "b"), close(1 - 2 / math.e)),
+        (("a", "switch is stuck"), close(0.01 * -math.expm1(-1))),
+    ]
+
+
 def test_sequences_need_no_probabilities():
     (found,) = reliab.loads("event a; event b; gate g = pand(b, a)").cutsets("g").cut_sets
     assert (found.events, found.probability) == (("b", "a"), None)

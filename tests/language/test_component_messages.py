@@ -145,3 +145,10 @@ gate top = x.g[1] & a
 )
 def test_deep_nesting_is_refused(text):
     assert "deep" in faults(text)
+
+
+def test_an_argument_is_not_silently_taken_for_the_junction_of_its_name():
+    text = """network n { a -- b: availability = 0.9; b -- c: availability = 0.5 }
+    event b = 0; event c = 0; component R(a, b) { gate g = disconnected(n, a, b) }; part r = R(b, c)"""
+    with pytest.raises(reliab.ModelError, match="`a` is an argument here"):
+        reliab.loads(text)

@@ -5,10 +5,11 @@ carries the probability of the whole sequence. That needs a cluster with one out
 a cluster with several takes in the gates above them, until they have come together.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from reliab.compiler.clusters.building import Builder
 from reliab.compiler.clusters.elements import Cluster
 from reliab.compiler.clusters.lives import Life, life_of
 from reliab.compiler.clusters.lowering import DynamicLowering
@@ -69,24 +70,30 @@ class _AsSequences(DynamicLowering):
         if self.plan is not planned:
             self._settle()
 
-    def _add_cluster(self, cluster: Cluster) -> list[int]:
+    def _add_group(self, number: int) -> list[int]:
+        """The one output of a group. Its conditions count as tosses, for which the graph's own literals then stand."""
+        group = self.plan.groups[number]
+        builder = Builder(self._values, dict.fromkeys(group.conditions), read_life=self.read_life)
+        cluster = builder.cluster(group.outputs)
+        conditions = {toss: self._sets._formula(term) for toss, term in builder.tosses.items()}
         with refusing(cluster, self._sets.memory):
             sequences = minimal_sequences(cluster, self._sets.memory)
-        return [self._sets._any([FALSE, *(self._add_sequence(cluster, sequence) for sequence in sequences)])]
+        return [self._sets._any([FALSE, *(self._add_sequence(cluster, each, conditions) for each in sequences)])]
 
-    def _add_sequence(self, cluster: Cluster, sequence: FailureSequence) -> int:
+    def _add_sequence(self, cluster: Cluster, sequence: FailureSequence, conditions: Mapping[int, int]) -> int:
         sets, definitions = self._sets, self._values.specification.definitions
-        names = [cluster.names[element] for element in sequence.elements]
+        names = [cluster.names[element] for element in sequence.elements if element not in conditions]
         unknown = {name for name in names if name in definitions and lacks_probability(definitions[name])}
         chances = [np.array([[np.nan], [np.nan]] if name in unknown else [[0.0], [1.0]]) for name in names]
         if names and not unknown:
-            by_itself = alone(cluster, sequence)
+            by_itself = alone(cluster, sequence, conditions)
             chances[0] = self._values.cluster(by_itself).state(self._values.cluster_moment(by_itself))
         first = len(sets.slots)
-        sets.before[first] = [(cluster.names[early], cluster.names[late]) for early, late in sequence.before]
-        literals = []
+        literals = [conditions[element] for element in sequence.elements if element in conditions]
         for name, chance in zip(names, chances, strict=True):
             sets.sequence_of[len(sets.slots)] = first
             sets.causes[len(sets.slots)] = name
             literals.append(sets._table((), chance, free=True))
+        if names:
+            sets.before[first] = [(cluster.names[early], cluster.names[late]) for early, late in sequence.before]
         return sets._all(literals)

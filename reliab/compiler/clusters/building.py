@@ -30,19 +30,21 @@ class Builder:
     """Makes the elements for some terms. `position` has the element of each term, and of each rule by its name.
 
     A *condition* is an input that never changes, and that the graph must work out, such as a table. Each is taken to
-    be as `assumed` says, or else true. `copies` has the count of each event that stands for like ones, and 0 for those.
+    be as `assumed` says, or else true. Where that is None it is tossed for, and `tosses` has the toss of each.
+    `copies` has the count of each event that stands for like ones, and 0 for those.
     """
 
     def __init__(
         self,
         values: Values,
-        assumed: Mapping[Formula, bool] | None = None,
+        assumed: Mapping[Formula, bool | None] | None = None,
         copies: Mapping[str, int] | None = None,
         read_life: LifeReader = life_of,
     ) -> None:
         self.elements: list[Element] = []
         self.position: dict[Hashable, int] = {}
         self.conditions: dict[Formula, int] = {}
+        self.tosses: dict[int, Formula] = {}
         self.names: list[str] = []
         self._values = values
         self._definitions = values.specification.definitions
@@ -90,7 +92,8 @@ class Builder:
             term = self._definitions[term.name].formulas()[0]
         if term not in self.position:
             place = self._definitions[term.name].place if isinstance(term, Reference) else term.place
-            self._element(term, self._name_of(aliases[-1] if aliases else term), place, partial(self._make, term))
+            named = aliases[-1] if aliases and not isinstance(term, Reference) else term
+            self._element(term, self._name_of(named), place, partial(self._make, term))
         self.position |= dict.fromkeys(aliases, self.position[term])
         return self.position[term]
 
@@ -137,9 +140,12 @@ class Builder:
             hint = "use events, `and`, `or`, votes and dynamic gates there; the rest may stand there only if constant"
             raise model_error(Diagnostic(message, term.place, hint))
         position = self.conditions[term] = self.position[term]
-        if not self._assumed.get(term, True):
+        holds = self._assumed.get(term, True)
+        if holds is False:
             return Fixed(False)
-        toss = self._element((term, "at first"), self.names[position], None, partial(elements.Toss, position, CERTAIN))
+        make = partial(elements.Toss, position, CERTAIN if holds else self._chance(Chance(0.5, 0.5)))
+        toss = self._element((term, "at first"), self.names[position], None, make)
+        self.tosses[toss] = term
         return Part(tosses=(toss,))
 
     # Gates.

@@ -48,6 +48,10 @@ def fixed_value(term: Formula, values: Values) -> bool | None:
 
 
 def crew_size(crew: Crew, values: Values) -> int:
+    """The size of `crew`, which must be a constant."""
+    if values.timing.moves(crew.size):
+        hint = "a chain needs constant numbers; for shifts, put the mean wait into `mttr`"
+        raise model_error(Diagnostic(f"the size of `{crew.name}` changes with time", crew.size.place, hint))
     return int(single(values.of(crew.name)[0]))
 
 
@@ -85,8 +89,8 @@ class Lasting:
             return False
         try:
             process = self._processes.of(definition.probability)
-        except NoProcess:
-            return False
+        except NoProcess:  # such as a law with `time =`, which is one number for all times
+            return not self._values.timing.moves(definition.probability)
         with np.errstate(all="ignore"):
             return process is None or process.lasting(DOWN)
 

@@ -9,12 +9,25 @@ every order that keeps those pairs is among them. Otherwise each order stands al
 """
 
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Container, Hashable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain, combinations, pairwise
 from typing import Any, NamedTuple, TypeAlias
 
-from reliab.compiler.clusters.elements import CERTAIN, NONE, Cluster, Fixed, Hit, Part, Priority, Structure, Toss, Vote
+from reliab.compiler.clusters.elements import (
+    CERTAIN,
+    NONE,
+    Cluster,
+    Element,
+    Fixed,
+    Hit,
+    Latch,
+    Part,
+    Priority,
+    Structure,
+    Toss,
+    Vote,
+)
 from reliab.engines.clusters.exploration import Explored, TooManyStates, explore
 from reliab.engines.clusters.layout import Layout
 from reliab.engines.clusters.moves import AGES, HITS, IS_FAILED, MISSES
@@ -80,24 +93,34 @@ def minimal_sequences(cluster: Cluster, memory: int) -> list[FailureSequence]:
     return found
 
 
-def alone(cluster: Cluster, sequence: FailureSequence) -> Cluster:
-    """`cluster` where nothing but `sequence` can happen, with the output that it has happened and done its harm."""
+def alone(cluster: Cluster, sequence: FailureSequence, taken_as_given: Container[int]) -> Cluster:
+    """`cluster` where nothing but `sequence` can happen, with the output that it has, and that its harm lasts now.
+
+    Its tosses that are `taken_as_given` are sure to hit.
+    """
     elements = list(cluster.structure.elements)
-    required = list(cluster.structure.outputs)
-    for position, element in enumerate(elements):
+
+    def added(element: Element) -> int:
+        elements.append(element)
+        return len(elements) - 1
+
+    has_happened = {}  # a repair may since have undone it, and left the harm
+    for position, element in enumerate(cluster.structure.elements):
         if position in sequence.elements:
-            required.append(element.part if isinstance(element, Toss) else position)
+            has_happened[position] = added(Latch(element.part if isinstance(element, Toss) else position))
+            if isinstance(element, Toss) and position in taken_as_given:
+                elements[position] = replace(element, chance=CERTAIN)
         elif isinstance(element, Part):
             elements[position] = replace(element, rate=NONE, dormant_rate=NONE)
         elif isinstance(element, Hit | Toss) and element.chance != CERTAIN:
             elements[position] = Fixed(False)
-    required += range(len(elements), len(elements) + len(sequence.before))
-    elements += [Priority(pair, needs_all=True, strict=False) for pair in sequence.before]
-    elements.append(Vote(len(required), tuple(required)))
-    added = len(elements) - len(cluster.names)
+    in_order = [Priority((has_happened[early], late), needs_all=True, strict=False) for early, late in sequence.before]
     (output,) = cluster.structure.outputs
-    names, places = cluster.names + (cluster.names[output],) * added, cluster.places + (cluster.places[output],) * added
-    return Cluster(Structure(tuple(elements), (len(elements) - 1,)), cluster.numbers, names, places)
+    required = (output, *has_happened.values(), *(added(Latch(added(gate))) for gate in in_order))
+    structure = Structure((*elements, Vote(len(required), required)), (len(elements),))
+    more = len(structure.elements) - len(cluster.names)
+    names = (*cluster.names, *[cluster.names[output]] * more)
+    return Cluster(structure, cluster.numbers, names, (*cluster.places, *[cluster.places[output]] * more))
 
 
 class _Search:

@@ -144,7 +144,7 @@ class Copier(Naming):
             elif field == "entries" and isinstance(item, Block):
                 value = tuple(self._entries(item, value, scope))
             elif kind is Disconnected and field == "junctions":
-                value = tuple(self._noted(self.state(junction, scope)) for junction in value)
+                value = tuple(self._noted(self._asked_state(junction, scope, place)) for junction in value)
             else:
                 value = self.copy(value, scope, field)
             new[field] = value
@@ -205,6 +205,13 @@ class Copier(Naming):
         self.reserve(len(names), place)
         return names
 
+    def _asked_state(self, name: str, scope: Scope, place: Place | None) -> str:
+        """A state or a junction that a formula asks about. One with the name of an argument is refused."""
+        if name in scope.arguments and name not in scope.states:
+            hint = f"rename the argument; to pass one, use it as an index, as in `site[{name}]`"
+            raise BadValue(f"`{name}` is an argument here, which cannot stand for a state or a junction", place, hint)
+        return self.state(name, scope)
+
     def _noted(self, name: str) -> str:
         self.met_pattern |= type(name) is Pattern
         return name
@@ -213,7 +220,7 @@ class Copier(Naming):
         local = self.local(term.name, scope, term.place)
         name, place = self._noted(self.full(local, scope)), scope.placed(term.place)
         if term.state is not None:
-            return Reference(name, one_name(self.state(term.state, scope), place), place=place)
+            return Reference(name, one_name(self._asked_state(term.state, scope, place), place), place=place)
         if name != term.name and name.lower() in ("true", "false") and field not in _NAME_FIELDS:  # from an argument
             return Truth(name.lower() == "true", place=place)
         return Reference(name, place=place)

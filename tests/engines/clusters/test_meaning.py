@@ -41,6 +41,9 @@ COLD = "mission 1\nevent a = exponential(1)\nevent b = exponential(2, dormant = 
         (AB + "event c = 0\ntrigger a: b, c, probability = 0.3\ngate g = pand(a, b)", "c and not b", 0),
         (AB + "event w = weibull(1, 2)\ntrigger w: a", "a", -math.expm1(-2)),
         (AB + "event p = 0.25\nhouse h = true", "pand(h, p, a) and not b", 0.25 * A * (1 - B)),
+        (AB + "event p = P(a at 2)", "pand(p, b)", B * B),
+        ("event t = exponential(1, time = 1)\nevent a = exponential(2, time = 1)\ntrigger t: a", "a", -math.expm1(-3)),
+        (COLD + "gate u = b or false\nnode n = noisy_or(spare(a, u): 1)", "n", ONE_AFTER_ANOTHER),
         ("event p = 0.5\nevent q = 0.25\ngate g = spare(p, q)", "g", 0.125),
     ],
 )
@@ -162,6 +165,15 @@ def test_both_sides_keep_nine_digits_for_rare_results_and_stiff_rates(rates, hou
         assert (result["false"], result["true"]) == (close(float(works), 1e-9), close(float(1 - works), 1e-9))
 
 
+def test_a_chain_that_drifts_below_rounding_has_not_settled():
+    model = reliab.loads("event a[1 to 3] = repairable(1e-6, 1)\nevent damage = 1%\ntrigger parallel(a[*]): damage")
+    down = repairman(3, Fraction(1, 10**6), 1, 3)
+    hours = float(sum(sum(down[: i + 1]) / (down[i] * (3 - i) * Fraction(1, 10**6)) for i in range(3)))
+    assert model.value("long_run(P(damage))") == close(1)
+    assert model.value("mttf(damage)") == close(0.99 * hours, 1e-9)
+    assert model.probability("damage", time=1e12) == close(1 - 0.99 * math.exp(-1e12 / hours), 1e-9)
+
+
 def test_a_batch_equals_its_cases_one_by_one():
     text = """param r = 1; param d = 0.5; param p = 0.1; param n = 1
     event a = repairable(r, 2); event b = repairable(2 * r, 1, dormant = d, fails_to_start = p)
@@ -204,6 +216,7 @@ def test_an_open_order_is_refused_only_where_it_changes_the_answer():
         (AB + "gate g = a and b\ncrew c: size = 1, repairs = [a, b]", "which has no repair rate"),
         (AB + "gate g = a or b\ntrigger a: g", "`g` is a gate, and a trigger fails basic events"),
         (AB + "crew c: size = 1, repairs = [a]\ncrew d: size = 1, repairs = [a]", "repaired by both `c` and `d`"),
+        (AB + "event g = repairable(1, 1)\ncrew c: size = less(mission_time(), 8), repairs = [g]", "size of `c` changes"),
         (AB + "in_order a, a", "listed twice"),
         (AB + "exclusive a", "needs two members"),
         (AB + "gate h = a\ngate g = spare(a, h)", "`h` is its own spare"),
