@@ -64,12 +64,12 @@ class _Latest:
 class ClusterProcess:
     """The chain of a `skeleton` with the numbers of `cluster`, for a batch of cases."""
 
-    def __init__(self, cluster: Cluster, skeleton: Skeleton, latest: _Latest) -> None:
+    def __init__(self, cluster: Cluster, skeleton: Skeleton, latest: _Latest | None = None) -> None:
         self.name = cluster.names[cluster.structure.outputs[0]]
         self.patterns = skeleton.patterns
         self.size = len(skeleton.pattern_of)  # of the chain
         self._skeleton = skeleton
-        self._latest = latest
+        self._latest = latest or _Latest()
         self._numbers = np.array(np.broadcast_arrays(*cluster.numbers))
         self._case_of = np.zeros(1, int)  # for each case of the batch, its column of `_numbers`
         if self._numbers.shape[1] > 1:
