@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack
 
 from reliab.analyses.comparison.interface import ComparisonMethods
 from reliab.analyses.cut_sets.interface import CutSetMethods
@@ -26,6 +26,8 @@ from reliab.analyses.uncertainty.interface import UncertaintyMethods
 from reliab.api.loading import load_files, load_text
 from reliab.errors import ReliabError, warn
 from reliab.files import as_path, write_whole
+from reliab.model.components.statements import Part
+from reliab.model.dynamic import Crew
 from reliab.model.specification import Specification
 from reliab.model.structures import EventTree, Network
 from reliab.model.terms import Formula, Reference
@@ -143,19 +145,27 @@ class Model(
         *,
         depth: int | None = None,
         probabilities: bool = True,
+        parts: Literal["once", "boxes", "all"] | None = None,
+        chain: bool = False,
         **options: Unpack[Options],
     ) -> None:
-        """Draw `target`, or the whole model, to `depth` levels below it. `path` ends in .svg, .png, .pdf or .dot."""
+        """Draw `target`, or the whole model, to `depth` levels below it. `path` ends in .svg, .png, .pdf or .dot.
+
+        `parts` draws like parts `once` with their count, which is the default in a model that has parts; or each as one
+        of the `boxes`; or `all` of them. A part can be the target. `chain` draws the Markov chains behind the target's
+        dynamic gates instead.
+        """
         from reliab.diagrams.drawing import draw
 
         with self._scenario(options, given) as scenario:
             specification = scenario.specification
-            formula: Formula | None = None
-            if isinstance(target, str) and isinstance(specification.definitions.get(target), Network | EventTree):
-                formula = Reference(target)
-            elif target is not None:
-                formula = arguments.formula(specification, target)
-            draw(as_path(path), scenario, formula, depth, probabilities)
+            named = specification.definitions.get(target) if isinstance(target, str) else None
+            subject: Formula | Part | None = next((part for part in specification.parts if part.name == target), None)
+            if isinstance(named, Network | EventTree | Crew):
+                subject = Reference(named.name)
+            elif target is not None and (named or subject is None):
+                subject = arguments.formula(specification, target)
+            draw(as_path(path), scenario, subject, depth, probabilities, parts, chain)
 
     def report(self, path: File, **options: Unpack[Options]) -> Run:
         """Write one self-contained HTML file with results, diagrams and analyses. Returns what `run` would."""

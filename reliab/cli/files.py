@@ -23,10 +23,17 @@ from reliab.files import decode, read_bytes, write_whole
 
 @subcommand(
     MODEL,
-    argument("target", "a name or a formula; by default the whole model", "TARGET", nargs="?"),
+    argument("target", "a name, a formula or a part; by default the whole model", "TARGET", nargs="?"),
     output_file("ends in .svg, .png, .pdf or .dot"),
     argument("-d --depth", "levels below the target", "N", type=int),
     argument("--no-probabilities", "draw the structure without solving it"),
+    argument(
+        "--parts",
+        "draw like parts once with their count (the default), each part as one box, or all of them",
+        "once|boxes|all",
+        choices=("once", "boxes", "all"),
+    ),
+    argument("--chain", "draw the Markov chains behind the target's dynamic gates"),
     GIVEN,
     *SOLVING,
 )
@@ -37,12 +44,20 @@ def draw(arguments: Namespace) -> None:
       reliab draw cooling.rel -o cooling.svg
       reliab draw cooling.rel --given alarm=true -o diagnosis.pdf
       reliab draw tree.xml g12 --depth 2 -o g12.png
+      reliab draw plant.rel dry --chain -o states.svg
     """
     model = model_of(arguments)
     solved = not arguments.no_probabilities
     findings = given(model, arguments.given)
     model.draw(
-        arguments.output, arguments.target, findings, depth=arguments.depth, probabilities=solved, **options(arguments)
+        arguments.output,
+        arguments.target,
+        findings,
+        depth=arguments.depth,
+        probabilities=solved,
+        parts=arguments.parts,
+        chain=arguments.chain,
+        **options(arguments),
     )
 
 

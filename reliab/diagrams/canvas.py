@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Literal, NamedTuple, TypeAlias
 
 from reliab.diagrams import text
-from reliab.diagrams.style import ARROW_LENGTH, DOT_RADIUS, INK, WHITE
+from reliab.diagrams.style import ARROW_LENGTH, DOT_RADIUS, INK, STACK_OFFSET, WHITE
 from reliab.diagrams.text import Line
 
 Point: TypeAlias = tuple[float, float]
@@ -93,6 +93,18 @@ class Panel:
     def dot(self, center: Point) -> None:
         """Add a small black circle."""
         self.shapes.append(Shape("circle", [center], INK, DOT_RADIUS))
+
+    def rectangle(self, center: Point, size: Point, fill: str = WHITE) -> None:
+        """Add a filled rectangle behind the boxes."""
+        (x, y), (width, height) = center, size
+        corners = [(x + dx * width / 2, y + dy * height / 2) for dx, dy in ((-1, -1), (1, -1), (1, 1), (-1, 1))]
+        self.shapes.append(Shape("polygon", corners, fill))
+
+    def stack(self, center: Point, size: Point) -> None:
+        """Add the edges of two more cards behind the one at `center`, to show that it stands for several."""
+        x, y = center
+        for offset in (STACK_OFFSET, STACK_OFFSET / 2):
+            self.rectangle((x + offset, y - offset), size)
 
     def connect(
         self, tail: Box, head: Box, corners: Sequence[Point], arrow: bool = False, dashed: bool = False

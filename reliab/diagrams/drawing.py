@@ -2,23 +2,29 @@
 
 from collections.abc import Sequence
 from pathlib import Path as FilePath
+from typing import get_args
 
 from reliab.diagrams import backend, caption
 from reliab.diagrams.canvas import Panel
 from reliab.diagrams.defense_panel import defense_panel
 from reliab.diagrams.event_tree_panel import event_tree_panel
 from reliab.diagrams.graph_panels import markov_panel, network_panel
-from reliab.diagrams.logic import Item, logic_items
+from reliab.diagrams.logic import Item, logic_items, separate_trees
 from reliab.diagrams.logic_panel import logic_panel
-from reliab.diagrams.outline import Outline, outline_of
+from reliab.diagrams.outline import PartView, outline_of
 from reliab.diagrams.page import Page, compose
+from reliab.diagrams.parts_panel import parts_panel
 from reliab.diagrams.path_panel import path_panel
-from reliab.diagrams.probabilities import find_obstacles, solve
+from reliab.diagrams.probabilities import Figures, find_obstacles, solve
+from reliab.diagrams.roots import part_roots
 from reliab.diagrams.scene import Scene, state_words, without_negations
 from reliab.diagrams.style import POINTS_PER_INCH
+from reliab.diagrams.surroundings import add_surroundings
 from reliab.errors import ReliabError, name_list, warn
 from reliab.files import write_whole
+from reliab.model.components.statements import Part
 from reliab.model.definitions import Defense, Path
+from reliab.model.dynamic import Rule
 from reliab.model.specification import Query
 from reliab.model.structures import EventTree, Markov, Network
 from reliab.model.terms import Formula, Reference
@@ -32,18 +38,30 @@ _MOST_PIXELS = 6e7
 _LONGEST_SIDE = 30_000  # pixels
 
 
-def draw(path: FilePath, scenario: Scenario, target: Formula | None, depth: int | None, probabilities: bool) -> None:
+def draw(
+    path: FilePath,
+    scenario: Scenario,
+    target: Formula | Part | None,
+    depth: int | None,
+    probabilities: bool,
+    parts: PartView | None,
+    chain: bool,
+) -> None:
     """Write a picture of `target`, or of the whole model, in the format that the suffix of `path` names."""
     output_format = _FORMATS.get(path.suffix.lower())
     if output_format is None:
         raise ReliabError(f"cannot draw to {path}: the name must end in {name_list(list(_FORMATS), 'or')}")
     if depth is not None and (not isinstance(depth, int) or depth < 0):
         raise ReliabError(f"the depth must be a whole number, 0 or more, not {depth!r}")
-    page, outline = _page(scenario, target, depth, probabilities)
-    if outline.narrowed or (depth is None and outline.cut_at is not None):
-        warn(
-            "the model is too large to draw whole, and the picture says what it leaves out; choose a target or a depth"
-        )
+    if parts not in (None, *get_args(PartView)):
+        raise ReliabError(f"parts are drawn as {name_list(get_args(PartView), 'or')}, not {parts!r}")
+    if chain and (depth is not None or parts is not None):
+        raise ReliabError("a chain is drawn whole, so it takes no depth and no way of drawing parts")
+    if chain:
+        page = _chain_page(scenario, target, probabilities)
+    else:
+        page, scene = _page(scenario, target, depth, probabilities, parts)
+        _warn_of_gaps(scene, depth)
     if output_format in ("png", "pdf") and (missing := backend.unprintable(page.source)):
         warn(f"no font here has {name_list(missing)}; install one, such as Noto Sans CJK, or draw to SVG")
     write_whole(path, _encode(page, output_format))
@@ -52,9 +70,9 @@ def draw(path: FilePath, scenario: Scenario, target: Formula | None, depth: int 
 def svg(scenario: Scenario) -> str:
     """A picture of the whole model as SVG, with probabilities if they can be had."""
     try:
-        page, _ = _page(scenario, None, None, probabilities=True)
+        page, _ = _page(scenario, None, None, probabilities=True, parts=None)
     except ReliabError:
-        page, _ = _page(scenario, None, None, probabilities=False)
+        page, _ = _page(scenario, None, None, probabilities=False, parts=None)
     return _encode(page, "svg").decode()
 
 
@@ -70,27 +88,58 @@ def _encode(page: Page, output_format: str) -> bytes:
     return backend.render(source, backend.FIXED_LAYOUT, output_format)
 
 
-def _page(scenario: Scenario, target: Formula | None, depth: int | None, probabilities: bool) -> tuple[Page, Outline]:
-    """The picture, and its outline, which tells what is left out."""
+def _warn_of_gaps(scene: Scene, depth: int | None) -> None:
+    outline = scene.outline
+    lacks_ties = outline.hidden_ties and outline.open_parts is None  # a box hides those inside it on purpose
+    if outline.narrowed or (depth is None and (outline.cut_at is not None or outline.cut_around or lacks_ties)):
+        warn(
+            "the model is too large to draw whole, and the picture says what it leaves out; choose a target or a depth"
+        )
+    if scene.refused:
+        warn("some probabilities are left out, and the picture says why")
+
+
+def _page(
+    scenario: Scenario, target: Formula | Part | None, depth: int | None, probabilities: bool, parts: PartView | None
+) -> tuple[Page, Scene]:
+    """The picture, and its scene, which tells what is left out."""
     scenario = _with_a_time(scenario)
-    outline = outline_of(scenario.specification, target, depth)
+    specification = scenario.specification
+    outline = outline_of(scenario, target, depth, parts or ("once" if specification.parts else "all"))
+    add_surroundings(outline, specification, depth)
     obstacles = find_obstacles(scenario, outline)
     solvable = not obstacles.simulated and not obstacles.unknown
-    distributions = solve(scenario, outline) if probabilities and solvable else {}
-    scene = Scene(outline, scenario.values, distributions, _evidence_words(scenario))
+    figures = solve(scenario, outline) if probabilities and solvable else Figures({}, {})
+    scene = Scene(outline, scenario.values, figures.distributions, _evidence_words(scenario), figures.refused)
 
     items = logic_items(scene)
     panels = _panels(scene, items)
     if panels:
-        notes = caption.probability_notes(scene, scenario.given()) + caption.outline_notes(outline, items)
+        notes = caption.probability_notes(scene, scenario.given()) + caption.refusal_notes(scene)
+        notes += caption.outline_notes(outline, items) + caption.symbol_notes(outline, items)
     else:
-        notes = ["The model has no events."]
-    notes += caption.obstacle_notes(obstacles, probabilities)
+        notes = [f"The {'part' if isinstance(target, Part) else 'model'} has no events."]
+    return _with_caption(panels, notes + caption.obstacle_notes(obstacles, probabilities)), scene
 
-    sections = [panels]
-    if notes:
-        sections.append([caption.caption_panel(notes, panels)])
-    return compose(sections), outline
+
+def _chain_page(scenario: Scenario, target: Formula | Part | None, probabilities: bool) -> Page:
+    """The picture of the chains under `target`, or under the top events."""
+    from reliab.diagrams.chain_panel import chain_panels
+
+    specification = scenario.specification
+    targets: list[Formula]
+    if target is None or isinstance(target, Part):
+        names = part_roots(specification, target) if target else specification.top_events
+        targets = [Reference(name) for name in names if name in specification.variables]
+    elif isinstance(target, Reference) and target.name not in specification.variables:
+        raise ReliabError(f"a chain is drawn for an event, a gate or a formula, and `{target.name}` is none of these")
+    else:
+        targets = [target]
+    return _with_caption(*chain_panels(_with_a_time(scenario), targets, probabilities))
+
+
+def _with_caption(panels: Sequence[Panel], notes: Sequence[str]) -> Page:
+    return compose([panels, [caption.caption_panel(notes, panels)]] if notes else [panels])
 
 
 def _with_a_time(scenario: Scenario) -> Scenario:
@@ -115,12 +164,22 @@ def _evidence_words(scenario: Scenario) -> dict[str, str]:
 
 
 def _panels(scene: Scene, items: Sequence[Item]) -> list[Panel]:
-    """The panels in their order on the page: event trees, then the gates and tables of `items`, then the rest."""
-    panels = [logic_panel(scene, items)] if items else []
+    """The panels in their order on the page: event trees, then the gates and tables of `items`, then the rest.
+
+    Where there are rules or rivals, each tree is a panel, so that they can fill rows. In a model with parts, a block
+    diagram goes before the trees of its blocks.
+    """
+    outline = scene.outline
+    trees = [list(items)] if items else []
+    if outline.rule_numbers or outline.rivals:
+        trees = separate_trees(items)
+    rules = [tree for tree in trees if isinstance(tree[0].definition, Rule)]
+    panels = [logic_panel(scene, tree) for tree in trees if tree not in rules]
     for definition in scene.outline.shown_definitions():
         developed = scene.outline.is_developed(definition.name)
         if isinstance(definition, Path) and developed:
-            panels.append(path_panel(scene, definition))
+            leads = outline.likeness and definition.name == outline.roots[0]
+            panels.insert(0 if leads else len(panels), path_panel(scene, definition))
         elif isinstance(definition, Defense) and developed:
             panels.append(defense_panel(scene, definition))
         elif isinstance(definition, Network):
@@ -129,4 +188,8 @@ def _panels(scene: Scene, items: Sequence[Item]) -> list[Panel]:
             panels.append(markov_panel(scene, definition))
         elif isinstance(definition, EventTree):
             panels.insert(0, event_tree_panel(scene, definition))
+    rules.sort(key=lambda tree: outline.rule_numbers[tree[0].name])
+    panels += [logic_panel(scene, tree) for tree in rules]
+    if outline.likeness and (overview := parts_panel(scene, outline.likeness)):
+        panels.append(overview)
     return panels

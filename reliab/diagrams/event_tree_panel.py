@@ -177,8 +177,8 @@ class _TreeDrawer:
         lines = text.wrap(Line(name, SMALL_SIZE, bold=True), _ENDING_WIDTH)[:1]
         formula = Reference(sequence.name)
         probability = self._scene.probability_lines(formula)
-        if not probability:
-            return lines
+        if formula not in self._scene.distributions:
+            return lines + probability
         numbers = probability[0].text
         if self._per_year is not None:
             numbers += f", {self._per_year * self._scene.distributions[formula][TRUE]:.{DIGITS}g} per year"

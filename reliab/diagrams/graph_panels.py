@@ -41,7 +41,7 @@ _SPRING_SLACK = 24  # a spring is this much longer than the widest node and the 
 _LABEL_TRIM = 8  # a label has no border, so it needs this much less room than a card, each way
 
 
-class _Node(NamedTuple):
+class Node(NamedTuple):
     """A junction of a network, or a state of a chain."""
 
     name: str
@@ -49,7 +49,7 @@ class _Node(NamedTuple):
     style: dict[str, str]
 
 
-class _Arrow(NamedTuple):
+class Arrow(NamedTuple):
     """A link of a network, or a transition of a chain."""
 
     start: str
@@ -65,7 +65,7 @@ def network_panel(scene: Scene, network: Network) -> Panel:
         lines = _name_lines(name)
         if name in failing:
             lines += _failure_lines(scene, network, failing[name].down)
-        nodes.append(_Node(name, lines, {"fillcolor": PALE_GREEN if name in failing else PALE_BLUE}))
+        nodes.append(Node(name, lines, {"fillcolor": PALE_GREEN if name in failing else PALE_BLUE}))
 
     times = iter(scene.values.of(network.name) if scene.distributions else ())  # of the links that have one
     arrows = []
@@ -75,9 +75,9 @@ def network_panel(scene: Scene, network: Network) -> Panel:
             time = f"{float(single(next(times))):.{DIGITS}g}" if scene.distributions else spell(link.time)
             lines.append(Line(f"time {time}", SMALL_SIZE))
         lines += _failure_lines(scene, network, link.down)
-        arrows.append(_Arrow(link.start, link.end, lines, link.one_way))
+        arrows.append(Arrow(link.start, link.end, lines, link.one_way))
 
-    panel = _graph_panel(network.name, nodes, arrows)
+    panel = graph_panel(network.name, nodes, arrows)
     panel.title(scene.title(network, _TITLE_WIDTH))
     return panel
 
@@ -102,13 +102,13 @@ def markov_panel(scene: Scene, chain: Markov) -> Panel:
             lines.append(Line("start", NOTE_SIZE, MUTED))
         lines += scene.probability_lines(Reference(chain.name), states.index(state))
         style = {"fillcolor": WHITE} if state in can_be_left else {"fillcolor": GRAY, "penwidth": "2"}
-        nodes.append(_Node(state, lines, style))
+        nodes.append(Node(state, lines, style))
     arrows = [
-        _Arrow(start, end, text.wrap(Line(label, SMALL_SIZE), _LABEL_WIDTH), directed=True)
+        Arrow(start, end, text.wrap(Line(label, SMALL_SIZE), _LABEL_WIDTH), directed=True)
         for (start, end), label in labels.items()
     ]
 
-    panel = _graph_panel(chain.name, nodes, arrows)
+    panel = graph_panel(chain.name, nodes, arrows)
     title = scene.title(chain, _TITLE_WIDTH, with_probabilities=False)
     if chain.step:
         title.append(Line(f"probabilities for each step of {spell(chain.step)}", SMALL_SIZE, MUTED))
@@ -134,11 +134,11 @@ def _width(lines: Sequence[Line]) -> float:
     return max(_LEAST_NODE_WIDTH, *(line.width + 2 * PADDING + _TEXT_MARGIN for line in lines))
 
 
-def _graph_panel(name: str, nodes: Sequence[_Node], arrows: Sequence[_Arrow]) -> Panel:
+def graph_panel(name: str, nodes: Sequence[Node], arrows: Sequence[Arrow], always_ranked: bool = False) -> Panel:
     """The nodes and arrows where Graphviz places them: in ranks from left to right, or by springs if they are many."""
     if len(nodes) + len(arrows) > MOST_BOXES:
         raise ResourceLimitError(f"`{name}` has over {MOST_BOXES:,} parts, which is too many to draw")
-    ranked = len(arrows) <= _MOST_RANKED
+    ranked = always_ranked or len(arrows) <= _MOST_RANKED
     placed = laid_out(_blank_graph(nodes, arrows, ranked).source, "dot" if ranked else "neato")
     panel = Panel()
     boxes = {}
@@ -157,7 +157,7 @@ def _graph_panel(name: str, nodes: Sequence[_Node], arrows: Sequence[_Arrow]) ->
     return panel
 
 
-def _blank_graph(nodes: Sequence[_Node], arrows: Sequence[_Arrow], ranked: bool) -> graphviz.Digraph:
+def _blank_graph(nodes: Sequence[Node], arrows: Sequence[Arrow], ranked: bool) -> graphviz.Digraph:
     """The graph for Graphviz to lay out: nodes and arrows under their numbers, with room for their text but no text."""
     numbers = {node.name: str(number) for number, node in enumerate(nodes)}
     widest_label = max([_width(arrow.lines) for arrow in arrows if arrow.lines], default=0)

@@ -1,19 +1,24 @@
 """Gates and tables as items joined to their inputs, before they have positions.
 
 Gates form a tree, as in a safety report: a repeated event is drawn again, and a repeated gate becomes a transfer.
-A table is drawn once, with an arrow for each dependence.
+A table is drawn once, with an arrow for each dependence. A rule is the top of a tree of its own.
 """
 
 from collections import Counter, deque
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from reliab.compiler.votes import threshold
 from reliab.diagrams import text
+from reliab.diagrams.parts import Closed
+from reliab.diagrams.rules import rule_lines, rule_symbol, rule_tags
 from reliab.diagrams.scene import TRUE, Scene, formula_lines, not_drawn_lines
+from reliab.diagrams.standby import places, spare_word, standby_tags
 from reliab.diagrams.style import CARD_TEXT_WIDTH, MUTED, NOTE_SIZE, SMALL_SIZE
 from reliab.diagrams.symbols import Symbol
 from reliab.diagrams.text import Line
 from reliab.model.blocks.block import Block
+from reliab.model.coupling import dynamic_gates
 from reliab.model.definitions import (
     Defense,
     Definition,
@@ -25,11 +30,24 @@ from reliab.model.definitions import (
     RandomNode,
     known_state,
 )
+from reliab.model.dynamic import Rule
 from reliab.model.structures import EventTree, Markov, Network
-from reliab.model.terms import Disconnected, Formula, Operation, Reference, Truth
+from reliab.model.terms import DYNAMIC_OPERATORS, Disconnected, Formula, Operation, Reference, Truth
 
 # Any other operator is a vote. The symbols are for failure, so blocks in parallel fail by AND.
-_SYMBOLS: dict[str, Symbol] = {"and": "and", "parallel": "and", "or": "or", "series": "or", "xor": "xor", "not": "not"}
+_SYMBOLS: dict[str, Symbol] = {
+    "and": "and",
+    "parallel": "and",
+    "or": "or",
+    "series": "or",
+    "xor": "xor",
+    "not": "not",
+    "pand": "pand",
+    "strict_pand": "pand",
+    "por": "por",
+    "strict_por": "por",
+    "spare": "spare",
+}
 
 _BASIC = Event | House | Block
 _HAS_TABLE = RandomNode | Markov
@@ -46,11 +64,33 @@ class Item:
     inscription: str = ""  # inside the symbol
     definition: Definition | None = None
     inputs: list["Item"] = field(default_factory=list)
+    tag: str = ""  # on the line that leads up from it: its place among the inputs, or its role
+    count: int = 1  # of the like inputs that it stands for
+    remark: str = ""  # beside the symbol
 
 
 def logic_items(scene: Scene) -> list[Item]:
     """The items of the panel for gates and tables. Empty if all that is shown has a panel of its own."""
     return _ItemBuilder(scene).build()
+
+
+def separate_trees(items: Sequence[Item]) -> list[list[Item]]:
+    """`items` in groups between which no line runs, in the order of their first items."""
+    neighbours: dict[Item, list[Item]] = {item: list(item.inputs) for item in items}
+    for item in items:
+        for lower in item.inputs:
+            neighbours[lower].append(item)
+    first_of: dict[Item, Item] = {}
+    trees: dict[Item, list[Item]] = {}
+    for item in items:
+        stack = [item]
+        while stack:
+            reached = stack.pop()
+            if reached not in first_of:
+                first_of[reached] = item
+                stack += neighbours[reached]
+        trees.setdefault(first_of[item], []).append(item)
+    return list(trees.values())
 
 
 class _ItemBuilder:
@@ -67,14 +107,18 @@ class _ItemBuilder:
         self._uses_by_gates: Counter[str] = Counter()
         for name in outline.opened:
             definition = outline.definitions[name]
-            if isinstance(definition, Gate):
+            has_gates = isinstance(definition, _HAS_TABLE) and any(dynamic_gates(definition.formulas()))
+            if has_gates or isinstance(definition, Gate | Rule | Closed):
                 self._uses_by_gates.update(outline.inputs(definition))
 
     def build(self) -> list[Item]:
         for definition in self._outline.shown_definitions():
             is_new = definition.name not in self._first_items
             if is_new and self._outline.is_developed(definition.name) and not isinstance(definition, _HAS_OWN_PANEL):
-                self._variable_item(definition, under_gate=False)
+                if isinstance(definition, Rule):
+                    self._rule_item(definition)
+                else:
+                    self._variable_item(definition, under_gate=False)
             while self._to_develop:
                 self._develop(*self._to_develop.popleft())
         return self._items
@@ -82,6 +126,12 @@ class _ItemBuilder:
     def _add(self, item: Item) -> Item:
         self._items.append(item)
         return item
+
+    def _rule_item(self, rule: Rule) -> None:
+        item = self._add(Item(rule.name, rule_lines(self._scene, rule), "transfer", definition=rule))
+        if rule.name in self._outline.opened:
+            item.symbol = rule_symbol(rule)
+            self._attach(item, rule, rule_tags(rule))
 
     def _variable_item(self, definition: Definition, under_gate: bool) -> Item:
         """The item for a use of a variable. Each use under a gate gets a new one, but a network node is shared."""
@@ -95,7 +145,7 @@ class _ItemBuilder:
             self._add_node_notes(item, definition)
         else:
             self._give_symbol(item, definition)
-        if not first and name in self._outline.opened and isinstance(definition, Gate | _HAS_TABLE):
+        if not first and name in self._outline.opened and isinstance(definition, Gate | Closed | _HAS_TABLE):
             self._to_develop.append((item, definition))
         return item
 
@@ -121,18 +171,23 @@ class _ItemBuilder:
             item.inscription = str(definition.value).lower()
         elif isinstance(definition, _BASIC):
             item.symbol = "repeated" if self._uses_by_gates[definition.name] > 1 else "event"
+        elif isinstance(definition, Closed) and not definition.outside:
+            item.symbol = "part"
         else:
             item.symbol = "transfer"
 
     def _develop(self, item: Item, definition: Definition) -> None:
         """Give the item of a gate or a table its inputs."""
-        if not isinstance(definition, Gate):
-            self._attach(item, definition.formulas())
+        if isinstance(definition, Closed):
+            item.symbol = "part"
+            self._attach(item, definition)
+        elif not isinstance(definition, Gate):
+            self._attach(item, definition)
         elif isinstance(definition.formula, Operation):
             self._make_gate(item, definition.formula)
         else:
             item.symbol = "through"
-            self._attach(item, (definition.formula,))
+            self._attach(item, definition)
 
     def _make_gate(self, item: Item, operation: Operation) -> None:
         """Give `item` the symbol and the inputs of `operation`."""
@@ -142,11 +197,26 @@ class _ItemBuilder:
             n = len(operation.operands)
             failures = k if operation.operator == "atleast" else n - k + 1  # `k_of_n` counts the parts that work
             item.inscription = f"{failures}/{n}"
-        self._attach(item, operation.operands)
+        tags = []
+        if operation.operator == "spare":
+            item.inscription = spare_word(self._scene.values, operation)
+            tags = standby_tags(self._scene.values, operation)
+        elif operation.operator in DYNAMIC_OPERATORS:
+            item.remark = "strict" if operation.operator.startswith("strict") else ""
+            tags = places(len(operation.operands))
+        self._attach(item, operation, tags)
 
-    def _attach(self, item: Item, formulas: tuple[Formula, ...]) -> None:
-        drawn, hidden = self._outline.narrow(formulas)
-        item.inputs = [self._formula_item(formula, under_gate=item.symbol is not None) for formula in drawn]
+    def _attach(self, item: Item, user: Definition | Operation, tags: Sequence[str] = ()) -> None:
+        """Give `item` the inputs of `user`, each with the tag for its place."""
+        drawn, hidden = self._outline.listed(user)
+        for place, (formula, count) in enumerate(drawn):
+            lower = self._formula_item(formula, under_gate=item.symbol is not None)
+            tag = " ".join([*tags[place : place + 1], *([f"× {count:,}"] if count > 1 else [])])
+            if tag and lower.symbol is None:  # a network node serves all its users, so the tag needs a line of its own
+                lower = self._add(Item("input", [], "through", inputs=[lower]))
+            if tag:
+                lower.tag, lower.count = tag, count
+            item.inputs.append(lower)
         if hidden:
             item.inputs.append(self._add(Item("more", not_drawn_lines(hidden), "transfer")))
 

@@ -26,7 +26,13 @@ _BARE_WIDTH = 48  # of a symbol without a card
 _BUS_RISE = 14  # of the lowest bus above the inputs that it joins
 _LANE_SPACING = 6  # between two buses, one above the other
 _BUS_CLEARANCE = 4  # between two buses that are end to end
+_TAG_HEIGHT = 14  # the room above a card for its tag
+_TAG_INSET = 3  # between a tag and the line that it belongs to
+_REMARK_PLACE = (21, 20)  # to the right of and below the top of a symbol
+_SECOND_EDGE_WEIGHT = "40"  # this keeps a gate above its second input, so that the first can enter apart
 _TREE_EDGE_WEIGHT = "4"  # against 1; Graphviz keeps a heavier edge shorter and straighter
+
+_INLETS = {"spare": symbols.PRIMARY_INLET, "trigger": symbols.TRIGGER_INLET}
 
 # Network nodes
 _MOST_STATES = 24  # that are listed
@@ -67,11 +73,18 @@ def logic_panel(scene: Scene, items: Sequence[Item]) -> Panel:
     """The panel of `items`. Causes are at the bottom, as in a fault tree, unless all the items are network nodes."""
     causes_below = any(item.symbol for item in items)
     tallest_card = max([card_height(item.lines) for item in items if item.symbol], default=0)
-    looks = {item: _symbol_look(item, tallest_card) if item.symbol else _node_look(scene, item) for item in items}
+    headroom = _TAG_HEIGHT if any(item.tag for item in items) else 0
+    looks = {
+        item: _symbol_look(item, tallest_card, headroom) if item.symbol else _node_look(scene, item) for item in items
+    }
     centers, routes = _layout(looks, causes_below)
     panel = Panel()
     boxes = {item: _draw_item(scene, panel, item, centers[item], looks[item], tallest_card) for item in items}
     _connect(panel, boxes, centers, looks, routes)
+    for lower in (lower for item in items for lower in item.inputs if headroom and lower.symbol):
+        x, y = centers[lower]
+        top = y - looks[lower].height / 2
+        panel.wire((x, top), (x, top + headroom))
     return panel
 
 
@@ -96,13 +109,30 @@ def _connect(
             lane = _take_lane(buses.setdefault(y, []), min(span), max(span))
             bus_y = tops[on_bus[0]] - _BUS_RISE - _LANE_SPACING * lane
             bottom = 2 * y - tops[item]
+            inlet = _own_inlet(item, centers) if on_bus == item.inputs else None
             for lower in on_bus:
                 corners = [(xs[lower], tops[lower]), (xs[lower], bus_y), (x, bus_y), (x, bottom)]
+                if inlet and lower is on_bus[0]:
+                    end = (x + inlet[0], bottom - symbols.HEIGHT + inlet[1])
+                    turn_y = bus_y if item.symbol == "spare" else end[1]  # from below, or from the side
+                    corners = [corners[0], (xs[lower], turn_y), (end[0], turn_y), end]
                 panel.connect(boxes[lower], box, corners)
         for lower in item.inputs:
             if lower not in on_bus:
                 route = routes[item, lower].pop()
                 panel.edges.append(Edge(boxes[lower], box, route.points, route.arrow_tip))
+
+
+def _own_inlet(item: Item, centers: Mapping[Item, Point]) -> Point | None:
+    """Where a primary or a trigger enters the symbol of `item`, if it has a clear way there. Its tag tells anyway."""
+    if item.symbol not in _INLETS:
+        return None
+    x, y = centers[item]
+    first, *others = (centers[lower][0] for lower in item.inputs)
+    is_clear = first < x - symbols.BOX_WIDTH / 2 and all(other >= x - 1 for other in others)
+    if item.symbol == "trigger":
+        is_clear &= not any(level == y and first - CARD_WIDTH < left < x for left, level in centers.values())
+    return _INLETS[item.symbol] if is_clear else None
 
 
 def _take_lane(buses: list[_Bus], left: float, right: float) -> int:
@@ -115,9 +145,20 @@ def _take_lane(buses: list[_Bus], left: float, right: float) -> int:
     return lane
 
 
-def _symbol_look(item: Item, tallest_card: float) -> _Look:
+def _symbol_look(item: Item, tallest_card: float, headroom: float) -> _Look:
     """The room for a card and its symbol. All cards have one height, so that the symbols of a level line up."""
-    return _Look(CARD_WIDTH if item.lines else _BARE_WIDTH, tallest_card + _STEM + symbols.HEIGHT)
+    width: float = CARD_WIDTH if item.lines else _BARE_WIDTH
+    if item.symbol in symbols.BOXES:
+        width = max(width, symbols.BOX_WIDTH)
+    if item.remark:
+        width = max(width, 2 * (_REMARK_PLACE[0] + _tag_line(item.remark).width))
+    if item.tag:
+        width = max(width, 2 * (_tag_line(item.tag).width + _TAG_INSET))
+    return _Look(width, headroom + tallest_card + _STEM + symbols.HEIGHT)
+
+
+def _tag_line(words: str) -> Line:
+    return Line(words, NOTE_SIZE, bold=True)
 
 
 def _node_look(scene: Scene, item: Item) -> _Look:
@@ -180,9 +221,16 @@ def _draw_item(scene: Scene, panel: Panel, item: Item, center: Point, look: _Loo
         size = (look.width, look.height)
         return panel.box(item.name, center, size, look.label, style="rounded,filled", **scene.card_style(item.name))
     x, y = center
-    top = y - look.height / 2
+    inlet = y - look.height / 2
+    top = inlet + round(look.height - (tallest_card + _STEM + symbols.HEIGHT))  # below the room for a tag
     symbol_top = top + tallest_card + _STEM
     stem_top = top + tallest_card if item.lines else top
+    if item.tag:
+        panel.write([_tag_line(item.tag)], (x + _TAG_INSET, inlet), "left")
+    if item.remark:
+        panel.write([_tag_line(item.remark)], (x + _REMARK_PLACE[0], symbol_top + _REMARK_PLACE[1]), "left")
+    if item.count > 1 and item.lines:
+        panel.stack((x, top + tallest_card / 2), (CARD_WIDTH, tallest_card))
     panel.wire((x, stem_top), (x, symbol_top))
     symbols.draw_symbol(panel, item.symbol, (x, symbol_top), item.inscription)
     if item.lines:
@@ -222,15 +270,17 @@ def _blank_graph(looks: Mapping[Item, _Look], causes_below: bool) -> graphviz.Di
         edge_attr={"arrowsize": ARROW_SCALE},
     )
     for item, look in looks.items():
-        graph.node(numbers[item], width=inches(look.width), height=inches(look.height))
+        ordering = "out" if not is_tree and any(lower.tag for lower in item.inputs) else None
+        graph.node(numbers[item], width=inches(look.width), height=inches(look.height), ordering=ordering)
     for item in looks:
-        for cause in item.inputs:
+        for place, cause in enumerate(item.inputs):
+            tree_weight = _SECOND_EDGE_WEIGHT if item.symbol in _INLETS and place == 1 else _TREE_EDGE_WEIGHT
             if causes_below:
                 graph.edge(
                     numbers[item],
                     numbers[cause],
                     dir="none" if item.symbol else "back",
-                    weight=_TREE_EDGE_WEIGHT if item.symbol and cause.symbol else "1",
+                    weight=tree_weight if item.symbol and cause.symbol else "1",
                     tailport="s" if item.symbol else None,
                     headport="n" if cause.symbol else None,
                 )

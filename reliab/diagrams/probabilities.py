@@ -1,16 +1,29 @@
 """The probabilities that a picture prints, and the variables that keep it from having any."""
 
+import math
+import time
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from reliab.diagrams.defense_panel import defense_formulas
 from reliab.diagrams.outline import Outline
 from reliab.diagrams.path_panel import block_formulas
-from reliab.errors import ResourceLimitError
+from reliab.errors import ModelError, ResourceLimitError
+from reliab.model.coupling import dynamic_gates
 from reliab.model.definitions import Defense, Path
 from reliab.model.inspection import lacks_probability
 from reliab.model.structures import EventTree, Network
-from reliab.model.terms import Formula, Reference, Truth
+from reliab.model.terms import Formula, Operation, Reference, Truth, references
 from reliab.request.scenario import Scenario
+from reliab.watch import seconds_left, tick, watching
+
+_WIDE_VOTE = 100  # inputs; such a vote is solved quickly only if nothing under it is asked for at the same time
+
+# Each dynamic gate needs chains of its own, which may be huge. Under a time limit, they get half of that instead.
+_USUAL_SECONDS = 10
+_SHARE_OF_THE_TOP = 0.5
+_SHARE_OF_ANOTHER = 0.15
+_TOO_SLOW = "it takes too long for a picture; query it, or give a long time limit"
 
 
 class Obstacles(NamedTuple):
@@ -31,17 +44,80 @@ def find_obstacles(scenario: Scenario, outline: Outline) -> Obstacles:
     )
 
 
-def solve(scenario: Scenario, outline: Outline) -> dict[Formula, list[float]]:
-    """The distribution, given the evidence, of each variable and formula that the panels print a probability for."""
+class Figures(NamedTuple):
+    """The distribution of each formula that the panels print a probability for, or the reason why it has none."""
+
+    distributions: dict[Formula, list[float]]
+    refused: dict[Formula, str]
+
+
+def solve(scenario: Scenario, outline: Outline) -> Figures:
+    """The figures, given the evidence. Only those of dynamic gates and rules are refused one by one."""
     questions = _questions(outline)
+    sequences = {sequence: sequence for sequence in _sequences(outline)}
+    coupling = scenario.specification.coupling
+    is_dynamic = _test_for(scenario, lambda formula: any(dynamic_gates([formula])), {*coupling.holders, *coupling.ties})
+    is_wide = _test_for(scenario, _has_wide_vote, set())
+    dynamic = {key: formula for key, formula in (questions | sequences).items() if is_dynamic(formula)}
+    static = {key: formula for key, formula in (questions | sequences).items() if key not in dynamic}
+    alone = {key: formula for key, formula in static.items() if key in sequences or is_wide(formula)}  # easier so
+    together = {key: formula for key, formula in static.items() if key not in alone}
     try:
-        answer = scenario.inference.answer(scenario.values, list(questions.values()), scenario.findings)
-        distributions = dict(zip(questions, answer.distributions, strict=True))
-        for sequence in _sequences(outline):  # each is easier alone
-            distributions[sequence] = scenario.sides(sequence)
+        distributions = {}
+        if together or not questions:
+            answer = scenario.inference.answer(scenario.values, list(together.values()), scenario.findings)
+            distributions = dict(zip(together, answer.distributions, strict=True))
+        distributions |= {key: scenario.sides(formula) for key, formula in alone.items()}
     except ResourceLimitError as error:
         raise ResourceLimitError(f"{error}; it can still be drawn without probabilities") from None
-    return {formula: weights[:, 0].tolist() for formula, weights in distributions.items()}
+    figures = _one_by_one(scenario, dynamic)
+    figures.distributions.update({formula: weights[:, 0].tolist() for formula, weights in distributions.items()})
+    return figures
+
+
+def _test_for(scenario: Scenario, has_it: Callable[[Formula], bool], names: set[str]) -> Callable[[Formula], bool]:
+    """A test of whether a formula or the evidence depends on one of `names`, or on a formula that `has_it`."""
+    specification = scenario.specification
+    names = names | {
+        name for name in specification.inputs if any(map(has_it, specification.definitions[name].formulas()))
+    }
+    for name in specification.cone(map(Reference, specification.inputs)) if names else ():
+        if not names.isdisjoint(specification.inputs[name]):
+            names.add(name)
+
+    def by_itself(formula: Formula) -> bool:
+        return has_it(formula) or any(use.name in names for use in references(formula))
+
+    by_evidence = any(by_itself(finding.formula) for finding in scenario.findings)
+    return lambda formula: by_evidence or by_itself(formula)
+
+
+def _has_wide_vote(formula: Formula) -> bool:
+    if not isinstance(formula, Operation):
+        return False
+    is_wide = formula.count is not None and len(formula.operands) > _WIDE_VOTE
+    return is_wide or any(map(_has_wide_vote, formula.operands))
+
+
+def _one_by_one(scenario: Scenario, questions: Mapping[Formula, Formula]) -> Figures:
+    """The answers that can be had in the time for a picture. The first is the top; the rest go from the bottom up."""
+    figures = Figures({}, {})
+    seconds = _USUAL_SECONDS if math.isinf(seconds_left()) else seconds_left() / 2
+    end = time.monotonic() + seconds
+    keys = list(questions)
+    for key in [*keys[:1], *reversed(keys[1:])]:
+        share = _SHARE_OF_THE_TOP if key is keys[0] else _SHARE_OF_ANOTHER
+        deadline = min(end, time.monotonic() + seconds * share)
+        try:
+            with watching(deadline - time.monotonic()):
+                tick()
+                figures.distributions[key] = scenario.sides(questions[key])[:, 0].tolist()
+        except (ModelError, ResourceLimitError) as error:
+            if scenario.values.time is None and type(error) is ModelError:  # it asks for a time, as in any picture
+                raise
+            reason = str(error).partition("\n")[0].split("error: ", 1)[-1]
+            figures.refused[key] = _TOO_SLOW if time.monotonic() > deadline else reason
+    return figures
 
 
 def _questions(outline: Outline) -> dict[Formula, Formula]:

@@ -1,11 +1,12 @@
 """What every kind of panel needs: the outline, the probabilities and the evidence, and how a variable is written."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from reliab.compiler.values import Values
 from reliab.diagrams import text
 from reliab.diagrams.canvas import Box, Panel, Point
+from reliab.diagrams.card_notes import card_notes
 from reliab.diagrams.outline import Outline
 from reliab.diagrams.style import (
     ACCENT,
@@ -14,6 +15,7 @@ from reliab.diagrams.style import (
     DIGITS,
     INK,
     MUTED,
+    NOTE_SIZE,
     PADDING,
     PALE_AMBER,
     SMALL_SIZE,
@@ -27,6 +29,7 @@ from reliab.model.terms import Formula, Operation, Reference
 from reliab.output.tables import show_probability
 
 FALSE, TRUE = 0, 1  # the positions of the two states in a distribution
+NO_FIGURE = "no figure"  # in place of a probability that was refused
 
 
 @dataclass(frozen=True)
@@ -37,10 +40,13 @@ class Scene:
     values: Values
     distributions: Mapping[Formula, Sequence[float]]  # empty when probabilities are not drawn
     evidence: Mapping[str, str]  # by name, words such as `observed: true` or `forced: false`
+    refused: Mapping[Formula, str] = field(default_factory=dict)  # why each of these has no probability
 
     def probability_lines(self, formula: Formula, state: int = TRUE, word: str = "") -> list[Line]:
         """One line with `word` and the probability of a state of `formula`, or none if that was not solved."""
         weights = self.distributions.get(formula)
+        if formula in self.refused:
+            return [Line(NO_FIGURE, SMALL_SIZE, MUTED)]
         if weights is None:
             return []
         complement = sum(weight for other, weight in enumerate(weights) if other != state)
@@ -54,6 +60,7 @@ class Scene:
             Line(definition.label),
             Line(name or definition.name, SMALL_SIZE, name_color, bold=True),
             self._evidence_line(definition),
+            *(Line(note, NOTE_SIZE, MUTED) for note in card_notes(self.outline, self.values, definition)),
         ]
         return text.wrap_all(lines, width)
 
@@ -61,7 +68,10 @@ class Scene:
         """The title of a panel that draws one variable, with probabilities such as `down 0.3, up 0.7`."""
         words = f"{definition.name}: {definition.label}" if definition.label else definition.name
         lines = [Line(words, TITLE_SIZE, bold=True), self._evidence_line(definition)]
-        if with_probabilities:
+        lines += [Line(note, NOTE_SIZE, MUTED) for note in card_notes(self.outline, self.values, definition)]
+        if with_probabilities and Reference(definition.name) in self.refused:
+            lines += self.probability_lines(Reference(definition.name))
+        elif with_probabilities:
             sides = []
             for state in (TRUE, FALSE):
                 sides += self.probability_lines(Reference(definition.name), state, definition.sides[state])

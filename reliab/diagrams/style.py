@@ -21,6 +21,8 @@ PALE_BLUE = "#dbe8f6"  # gates, and other parts of the structure
 PALE_GREEN = "#e2f1de"  # what can fail by itself
 GREEN = "#9fcf97"  # an event that is drawn more than once
 PALE_AMBER = "#ffe9b3"  # a variable that is observed or forced
+PALE_VIOLET = "#e9e0f5"  # rules
+PALE_RED = "#f9dcd9"  # a state of a chain in which an output is true
 GRAY = "#dde3e9"
 BLUE = "#3b7dbf"
 
@@ -28,6 +30,7 @@ BLUE = "#3b7dbf"
 CARD_WIDTH = 128
 PADDING = 6  # between the border of a card and its text
 CARD_TEXT_WIDTH = CARD_WIDTH - 2 * PADDING
+STACK_OFFSET = 6  # up and to the right, of the last card behind one that stands for several
 
 ARROW_SCALE = "0.8"  # of Graphviz's arrowhead
 ARROW_LENGTH = 8  # of an arrowhead at that scale
