@@ -140,7 +140,8 @@ def _for_an_event(scenario: Scenario, target: Formula, is_measured: bool) -> Ana
     def of_target(method: Callable[..., object], analysis: Callable[..., AnalysisResult], **chosen: Any) -> Work:
         return _with_defaults(method, analysis, scenario, target, **chosen)
 
-    found: Analyses = [("Minimal cut sets", of_target(CutSetMethods.cutsets, cut_sets))]
+    sets = "Cut sets and sequences" if scenario.specification.in_dynamics(target) else "Minimal cut sets"
+    found: Analyses = [(sets, of_target(CutSetMethods.cutsets, cut_sets))]
     if not is_measured:
         found.append(("Importance", of_target(ImportanceMethods.importance, importance)))
     if not is_measured and any(isinstance(definition, Parameter) for definition in needed):

@@ -10,7 +10,10 @@ from reliab.analyses.queries.compute import asked_at_the_mission
 from reliab.analyses.queries.result import Run, verdicts_table
 from reliab.diagrams.drawing import svg
 from reliab.errors import ReliabError
+from reliab.model.coupling import dynamic_gates
+from reliab.model.dynamic import Rule
 from reliab.model.specification import Specification
+from reliab.model.spelling import spell, spell_rule
 from reliab.output.plots import plotted
 from reliab.output.results import AnalysisResult
 from reliab.output.tables import ResultTable, as_html, escape
@@ -37,10 +40,25 @@ def report(scenario: Scenario, found: Run, overrides: Sequence[str]) -> str:
         notes = [f"{doubt.message}; {doubt.hint}." for doubt in doubts]
         parts.append(("Warnings", as_html([ResultTable("", (), (), notes)])))
     parts.append(("Diagram", _diagram(scenario)))
+    if scenario.specification.coupling.holders:
+        parts.append(("Dynamic gates and rules", _dynamics(scenario.specification)))
     parts += [(section.title, "".join(_section(scenario, section))) for section in sections(scenario)]
     parts.append(("About this report", _provenance(scenario.specification, overrides)))
     files = scenario.specification.files
     return _page(files[0][0] if files else "Model", _banner(found), parts)
+
+
+def _dynamics(specification: Specification) -> str:
+    """The table of all dynamic gates and rules as they are written, of which a large diagram shows only some."""
+    rows = []
+    for definition in (specification.definitions[name] for name in specification.coupling.holders):
+        if isinstance(definition, Rule):
+            rows.append([spell_rule(definition), definition.label])
+        else:
+            gates = dynamic_gates(definition.formulas())
+            rows += [[f"{definition.name}: {spell(gate)}", definition.label] for gate in gates]
+    note = "Every figure in this report takes these into account. The events that they name may depend on each other."
+    return as_html([ResultTable("", ("Gate or rule", "Label"), rows, [note])])
 
 
 def _provenance(specification: Specification, overrides: Sequence[str]) -> str:

@@ -86,3 +86,19 @@ def test_a_report_has_the_studies_of_its_model(tmp_path, example, part):
     page = (tmp_path / "m.html").read_text(encoding="utf-8")
     assert re.search(f"<h[23]>{part}</h", page)
     assert "Left out" not in page
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("example", "in_the_picture", "in_the_text", "absent"),
+    [
+        ("data_centre", "Zone × 3", "<h3>Minimal cut sets", "Dynamic gates"),
+        ("standby_plant", "FDEP", "crew fitters: size = staff", "<h3>Minimal cut sets"),
+    ],
+)
+def test_the_report_and_the_preview_of_parts_and_dynamic_gates(tmp_path, example, in_the_picture, in_the_text, absent):
+    model = reliab.load(EXAMPLES / f"{example}.rel")
+    model.report(tmp_path / "m.html")
+    page = (tmp_path / "m.html").read_text(encoding="utf-8")
+    assert in_the_picture in model._repr_svg_()
+    assert [words in page for words in (in_the_picture, in_the_text, absent, "Left out")] == [True, True, False, False]
