@@ -1,7 +1,9 @@
 """Every analysis and writer on a model with dynamic gates: it is right, or it refuses by name."""
 
+import contextlib
 import itertools
 import math
+import os
 import pickle
 
 import pytest
@@ -214,3 +216,31 @@ def test_the_sequences_of_random_trees_are_those_of_brute_force():
             assert sorted(orders) == sorted(minimal_orders(whole)), tree.text()
             checked += 1
     assert checked > 60
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::reliab.ReliabWarning")
+@pytest.mark.parametrize("repair", [False, True])
+def test_every_analysis_of_a_random_tree_agrees_with_its_query_or_refuses(repair, tmp_path):
+    answered = 0
+    for tree in (Tree(seed, repair, size=4) for seed in range(10 * int(os.environ.get("RELIAB_SEEDS", "1")))):
+        model = reliab.loads(f"mission 1.3\n{tree.text()}")
+
+        def converted(suffix, model=model):
+            model.convert(tmp_path / f"tree.{suffix}")
+            return reliab.load(tmp_path / f"tree.{suffix}").probability("top", time=1.3)
+
+        ways = [
+            lambda m: m.importance("top").probability,
+            lambda m: m.sensitivity("top").probability,
+            lambda m: m.cutsets("top").probability,
+            lambda m: m.timeline("top").probabilities[-1],
+            lambda m: m.marginals()["top"]["true"],
+            lambda m: m.probability("top", engine="bdd"),
+            *(lambda _, suffix=suffix: converted(suffix) for suffix in ("rel", "dft", "bif")),
+        ]
+        for way in ways if len(tree.events) <= 6 else ():
+            with contextlib.suppress(reliab.ReliabError):
+                assert way(model) == pytest.approx(model.probability("top"), rel=1e-9, abs=1e-15), tree.text()
+                answered += 1
+    assert answered > 50

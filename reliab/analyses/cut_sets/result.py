@@ -67,6 +67,10 @@ class CutSets(AnalysisResult):
     """1 - product of (1 - p), or where sets exclude each other, their sum up to 1. None as for `rare_event`."""
     _notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
+    def _noun(self) -> str:
+        has_orders = any(cut_set.before for cut_set in self.cut_sets)
+        return "minimal cut sets and sequences" if has_orders else NOUNS[self.kind]
+
     def _tables(self) -> list[ResultTable]:
         return [ResultTable(self.target, (), self._figures(), self._all_notes()), self._sets_table()]
 
@@ -74,7 +78,7 @@ class CutSets(AnalysisResult):
         figures: list[list[Cell]] = []
         if self.probability is not None:
             figures.append(["Exact probability", self.probability])
-        figures.append([NOUNS[self.kind].capitalize(), self.count])
+        figures.append([self._noun().capitalize(), self.count])
         figures += [[f"  of order {order}", count] for order, count in self.by_order.items()]
         if self.rare_event is not None:
             figures += [["Rare-event approximation", self.rare_event], ["Upper-bound approximation", self.upper_bound]]
@@ -121,6 +125,6 @@ class CutSets(AnalysisResult):
             return []
         names = [cut_set._text() for cut_set in shown]
         bars = Series("bars", names, [cut_set.probability or 0.0 for cut_set in shown])
-        title = f"Most probable {NOUNS[self.kind]} of {self.target}"
+        title = f"Most probable {self._noun()} of {self.target}"
         axis = "Probability that none of them occurs" if self.kind == "path" else "Probability"
         return [Chart(title, axis, "", [bars], log_x=spans_decades(bars.y))]
