@@ -101,11 +101,13 @@ def _refuse_dynamics(specification: Specification) -> None:
 
 
 def _only_numbers(specification: Specification) -> list[Diagnostic]:
-    """Warnings of the mission and the distributions, which Galileo has no way to state."""
+    """Warnings of the mission, the labels and the distributions, which Galileo has no way to state."""
     drawn = [each.name for each in specification.definitions.values() if distributions_in(each)]
+    labelled = [name for name in specification.variables if specification.definitions[name].label]
     mission = [] if specification.mission is None else [f"mission {spell(specification.mission)}"]
     return [
         *_warning("Galileo has rates per hour and no mission time, so it leaves out", mission),
+        *_warning("Galileo has no labels, so it leaves out those of", labelled),
         *_warning("Galileo has no distributions, so it holds the means of", drawn),
     ]
 

@@ -96,6 +96,6 @@ def _require_the_same_spares(specification: Specification, written: Written) -> 
             differing.append(owner)
     if differing:
         raise ReliabError(
-            f"Galileo has one top, and ordinary gates would wire {name_list(differing, most=4)} to it otherwise than "
-            "here, which changes what is dormant"
+            f"in Galileo, {name_list(differing, most=4)} would not be dormant when it is here: a file has one top and "
+            "no common-cause groups, so other parts count as wired to the top; convert to .rel"
         )

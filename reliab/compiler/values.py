@@ -153,6 +153,12 @@ class Values(QuerySurroundings):
         """The values at this call's time, with one more intervention. It does not reach a P(...) in the model."""
         return _at_mission(replace(self._circumstances, forced={**self.forced, name: state}))
 
+    def also_forcing(self, name: str, state: str) -> "Values":
+        """Like `forcing`, but at the time of these values, and with all that they have worked out."""
+        values = copy(self)
+        values.forced = {**self.forced, name: state}
+        return values
+
     def asked(self, findings: Sequence[Finding]) -> "Values":
         """The values for a number that a user asks for. The findings and interventions hold in its own measures.
 

@@ -6,14 +6,14 @@ element looks like one that can never become true, so nothing is said of either,
 
 from collections.abc import Iterator
 
-from reliab.compiler.clusters.elements import Claim, Cluster, Hit, Part, Priority, Spare, Vote
+from reliab.compiler.clusters.elements import Awake, Claim, Cluster, Hit, Part, Priority, Spare, Toss, Vote
 from reliab.engines.clusters.layout import FOR_GOOD, NEVER, TRUE, Layout
 
 
 def state_phrases(cluster: Cluster, layout: Layout, state: list[int]) -> list[str]:
     """What holds in `state`, apart from the outputs: what has failed, what works, and which spares are in use."""
     names = cluster.names
-    lists: dict[str, list[str]] = {"failed": [], "working": [], "true": []}
+    lists: dict[str, list[str]] = {"failed": [], "working": [], "true": [], "awake": []}
     phrases = []
     for position, element in enumerate(layout.elements):
         status, name = state[position], names[position]
@@ -31,6 +31,10 @@ def state_phrases(cluster: Cluster, layout: Layout, state: list[int]) -> list[st
                 phrases.append(" then ".join(names[each] for each in element.inputs))
         elif isinstance(element, Vote | Priority | Spare) and status & TRUE and position not in layout.outputs:
             lists["true"].append(name)
+        elif isinstance(element, Awake) and status & TRUE and state[element.holders[0].input] & TRUE:
+            lists["awake"].append(name)  # the rest of a failed subtree may run on
+        elif isinstance(element, Toss) and status & TRUE:
+            phrases.append(f"due to fail: {names[element.part]}")
         elif isinstance(element, Hit) and status & TRUE:
             phrases.append(f"in effect: {name}")
     listed = [f"{word}: {', '.join(members)}" for word, members in lists.items() if members]

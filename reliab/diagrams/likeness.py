@@ -116,7 +116,7 @@ class Likeness:
             definition = self._definitions[name]
             inputs = self._placed(definition.formulas(), in_order=not isinstance(definition, Exclusive))
             if isinstance(definition, Trigger):
-                inputs += self._placed(definition.dependents, in_order=False)
+                inputs += self._placed(definition.dependents, in_order=definition.ordered)
             self._inputs[self._nodes[name]] = inputs
         for number, formula in enumerate(findings):
             self._add(("finding", number), [formula])

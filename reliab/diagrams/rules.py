@@ -34,7 +34,8 @@ def rule_lines(scene: Scene, rule: Rule) -> list[Line]:
 def rule_tags(rule: Rule) -> list[str]:
     """The tag of each input of a rule."""
     if isinstance(rule, Trigger):
-        return ["trigger", *["dependent"] * len(rule.dependents)]
+        numbers = range(1, len(rule.dependents) + 1)
+        return ["trigger", *(f"dependent {number}" if rule.ordered else "dependent" for number in numbers)]
     return [] if isinstance(rule, Exclusive) else places(len(rule.formulas()))
 
 

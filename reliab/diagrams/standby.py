@@ -52,6 +52,12 @@ def _life(values: Values, part: Formula) -> Life | None:
         return None
 
 
+def _is_shared_set(values: Values, event: Reference) -> bool:
+    """Whether `event` is a set of a common-cause group, and awake only since another of its members is."""
+    specification = values.specification
+    return bool(specification.definitions[event.name].owner) and event not in specification.coupling.standby.wired
+
+
 def _warmth(values: Values, unit: Formula) -> str:
     """`cold`, `hot`, or `warm` with any one share of the rate. Empty where the events of `unit` do not agree."""
     standby = values.specification.coupling.standby
@@ -65,6 +71,8 @@ def _warmth(values: Values, unit: Formula) -> str:
             parts += new
         elif (life := _life(values, part)) is None:
             return ""
+        elif isinstance(part, Reference) and part not in standby.sleeping_in and _is_shared_set(values, part):
+            continue  # it strikes the running members too, so it says nothing of how this one waits
         elif np.any(life.rate):  # an event that is wired to a top never sleeps, whatever its law says
             shares.add(float(np.ravel(life.dormant)[0]) if part in standby.sleeping_in else 1.0)
     if shares in ({0}, {1}):

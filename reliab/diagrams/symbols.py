@@ -37,8 +37,7 @@ def _stroke(*corners: Point) -> Shape:
 _PLINTH = _box(-19, 33, 19, HEIGHT)  # the mark of a priority gate
 _RULE = _box(-32, 0, 32, HEIGHT, PALE_VIOLET)
 _ARROW = [_stroke((-20, 28), (14, 28)), Shape("polygon", [(13, 25), (21, 28), (13, 31)], INK)]
-_HEADS = [Shape("circle", [(x, 24)], WHITE, radius=3) for x in (-7, 7)]
-_BODIES = [Shape("polygon", [(x - 5, 35), (x - 3, 28), (x + 3, 28), (x + 5, 35)], WHITE) for x in (-7, 7)]
+_FITTER = [Shape("circle", [(0, 24)], WHITE, radius=3), Shape("polygon", [(-5, 35), (-3, 28), (3, 28), (5, 35)], WHITE)]
 
 _SHAPES: dict[Symbol, list[Shape]] = {  # from back to front
     "and": [Shape("spline", _AND, PALE_BLUE)],
@@ -64,7 +63,7 @@ _SHAPES: dict[Symbol, list[Shape]] = {  # from back to front
     ],
     "in_order": [_RULE, *_ARROW],
     "exclusive": [_RULE, _stroke((-20, 28), (20, 28)), _stroke((-4, 23), (4, 33)), _stroke((-4, 33), (4, 23))],
-    "crew": [_RULE, *_HEADS, *_BODIES],
+    "crew": [_RULE, *_FITTER],
     "part": [_box(-32, 0, 32, HEIGHT, GRAY), _box(-29, 3, 29, HEIGHT - 3, GRAY)],
 }
 _OPEN_BELOW = ("or", "xor", "vote", "through", "por")  # their outline does not reach the point where the inputs join

@@ -18,6 +18,7 @@ from reliab.model.blocks.expansion import block_class
 from reliab.model.components.statements import Component, IndexedName, IndexOrState, Loop, Use
 from reliab.model.definitions import (
     LAYER_NUMBERS,
+    TWO_STATES,
     Defense,
     Definition,
     Event,
@@ -245,8 +246,14 @@ class StatementBuilder(ComponentBuilder):
         source, *listed, label = items
         given = [item for item in listed if isinstance(item, Setting)]
         dependents = self.parents([item for item in listed if not isinstance(item, Setting)])
-        probability = self._settings(given, ("probability",), "a trigger").get("probability")
-        return dynamic.Trigger("", source, dependents, probability, label=label_of(label), place=source.place)
+        settings = self._settings(given, ("probability", "ordered"), "a trigger")
+        ordered = word_of(settings["ordered"]).lower() if "ordered" in settings else "false"
+        if ordered not in TWO_STATES:
+            self._fault("`ordered` is true or false", settings["ordered"], "write `ordered = true`")
+        probability = settings.get("probability")
+        return dynamic.Trigger(
+            "", source, dependents, probability, ordered == "true", label=label_of(label), place=source.place
+        )
 
     def in_order(self, items: Items) -> dynamic.InOrder:
         *names, label = items

@@ -21,11 +21,15 @@ class Rule(Definition):
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Trigger(Rule):
-    """When `source` becomes true, the basic events `dependents` fail. With a `probability`, one toss serves all."""
+    """When `source` becomes true, the basic events `dependents` fail. With a `probability`, one toss serves all.
+
+    If it is `ordered`, they fail as they are listed. Otherwise their order is left open.
+    """
 
     source: Formula
     dependents: tuple[Reference, ...]
     probability: Expression | None = None
+    ordered: bool = False
 
     noun = "a trigger"
 

@@ -126,7 +126,8 @@ def spell_rule(rule: Rule) -> str:
         return f"crew {spell_name(rule.name)}: size = {spell(rule.size)}, repairs = [{_listed(rule.repairs)}]"
     if isinstance(rule, Trigger):
         chance = "" if rule.probability is None else f", probability = {spell(rule.probability)}"
-        return f"trigger {spell(rule.source)}: {_listed(rule.dependents)}{chance}"
+        order = ", ordered = true" if rule.ordered else ""
+        return f"trigger {spell(rule.source)}: {_listed(rule.dependents)}{chance}{order}"
     assert isinstance(rule, Restriction)
     return f"{'in_order' if isinstance(rule, InOrder) else 'exclusive'} {_listed(rule.members)}"
 

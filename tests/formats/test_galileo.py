@@ -65,8 +65,8 @@ IN_TURN = 1 - 2 * math.exp(-1) + math.exp(-2)
     ("gates", "right", "warning"),
     [
         ('"top" csp "a" "b";', IN_TURN, ""),
-        ('"top" hsp "a" "b";', IN_TURN, "the `dorm` of `b` does not fit"),
-        ('"top" csp "a" "t";', A * T, "the `dorm` of `t` does not fit"),
+        ('"top" hsp "a" "b";', IN_TURN, "the dormancy of `b` is its `dorm`"),
+        ('"top" csp "a" "t";', A * T, "the dormancy of `t` is its `dorm`"),
         ('"top" wsp "a" "b"; "unused" or "b" "t";', IN_TURN, "`unused` is left out"),
         ('"top" and "a" "b" "s"; "s" seq "a" "b";', IN_TURN, ""),
         ('"top" and "a" "b"; "m" mutex "a" "b";', 0, ""),
@@ -106,11 +106,11 @@ def test_a_model_is_written_with_numbers_and_a_gate_for_each_inner_formula(write
         (
             "common_cause p [a, b] { total = exponential(1, dormant = 0), beta = 0.1, by_rate = true }\n"
             "gate g = spare(a, b) or a",
-            "would wire `p.b` to it",
+            "`p.b` would not be dormant",
         ),
         (
             "event e[1 to 4] = 0.1; gate g = spare(e[1], e[2]); gate top = spare(e[3], g); gate m = g or e[4]",
-            "wire `g`",
+            "`g` would not be dormant",
         ),
         ("house h = true; event a = exponential(1); gate g = pand(h, a)", "`h` is.*true before time 0"),
     ],

@@ -9,7 +9,7 @@ event c = repairable(0.001, 0.1)
 
 gate g = spare(a, b) or pand(a, b) or strict_por(b, a)
 
-trigger c and g: a, b, probability = 0.3 "A surge"
+trigger c and g: a, b, probability = 0.3, ordered = true "A surge"
 
 in_order a, b
 

@@ -4,7 +4,7 @@ An element gets its position when it is first mentioned, and is made later from 
 real trees are deep.
 """
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
 
@@ -16,6 +16,7 @@ from reliab.compiler.clusters.lives import Life, life_of
 from reliab.compiler.clusters.terms import count_of, crew_size, fixed_value, is_monotone, trigger_chance
 from reliab.compiler.values import Values
 from reliab.errors import Diagnostic, Place, model_error
+from reliab.laws.failure import ALWAYS
 from reliab.laws.quantities import Array, Chance, Numbers
 from reliab.model.definitions import TWO_STATES, Event, Gate, Path
 from reliab.model.dynamic import Crew, InOrder, Restriction, Trigger
@@ -26,12 +27,18 @@ from reliab.watch import tick
 LifeReader = Callable[[Event, Values, str], Life]
 
 
+def as_condition(term: Formula) -> Operation:
+    """A formula that means `term` and is not equal to it, so that `term` can have a cluster of its own."""
+    return Operation("and", (term, Truth(True)), place=term.place)
+
+
 class Builder:
     """Makes the elements for some terms. `position` has the element of each term, and of each rule by its name.
 
     A *condition* is an input that never changes, and that the graph must work out, such as a table. Each is taken to
     be as `assumed` says, or else true. Where that is None it is tossed for, and `tosses` has the toss of each.
-    `copies` has the count of each event that stands for like ones, and 0 for those.
+    `copies` has the count of each event that stands for like ones, and 0 for those. The inputs of ordinary gates that
+    are `kept_out` are conditions too, though they change: that serves where only the order inside the cluster matters.
     """
 
     def __init__(
@@ -40,6 +47,7 @@ class Builder:
         assumed: Mapping[Formula, bool | None] | None = None,
         copies: Mapping[str, int] | None = None,
         read_life: LifeReader = life_of,
+        kept_out: Collection[Formula] = (),
     ) -> None:
         self.elements: list[Element] = []
         self.position: dict[Hashable, int] = {}
@@ -53,6 +61,8 @@ class Builder:
         self._assumed = assumed or {}
         self._copies = copies or {}
         self._read_life = read_life
+        self._kept_out = kept_out
+        self._stand_ins = set(map(as_condition, kept_out))
         self._places: list[Place | None] = []
         self._numbers: list[Array] = [np.ones(1)]
         self._number_positions: dict[bytes, int] = {}
@@ -109,13 +119,14 @@ class Builder:
         return is_free and isinstance(self._definitions[reference.name], Gate | Path)
 
     def _make(self, term: Formula) -> Element:
-        if term in self._assumed:
+        if term in self._assumed or term in self._stand_ins:
             return self._condition(term)
         if isinstance(term, Operation) and term.operator in DYNAMIC_OPERATORS:
             return self._spare(term) if term.operator == "spare" else self._priority(term)
         if isinstance(term, Operation) and is_monotone(term, self._values):
             listed = [each for each in term.operands if self._copies_of(each)]
-            return Vote(count_of(term, self._values), tuple(map(self._term, listed)))
+            inputs = [as_condition(each) if each in self._kept_out else each for each in listed]
+            return Vote(count_of(term, self._values), tuple(map(self._term, inputs)))
         definition = self._definitions[term.name] if isinstance(term, Reference) else None
         if isinstance(definition, Trigger):
             return self._hit(definition)
@@ -135,7 +146,7 @@ class Builder:
         specification = self._values.specification
         cone = specification.cone([term])
         is_dynamic = any(name in self._coupling.ties or name in self._coupling.holders for name in cone)
-        if is_dynamic or self._values.timing.traits(term):
+        if (is_dynamic or self._values.timing.traits(term)) and term not in self._stand_ins:
             message = f"`{spell(term)}` changes with time, and a dynamic gate or a rule cannot follow it"
             hint = "use events, `and`, `or`, votes and dynamic gates there; the rest may stand there only if constant"
             raise model_error(Diagnostic(message, term.place, hint))
@@ -208,6 +219,7 @@ class Builder:
             *(self._toss(event, f"{event.name} [fails to start]", life.fails_to_start, units) if units else ()),
         ]
         triggers = [self._trigger(rule) for rule in rules if isinstance(rule, Trigger)]
+        ordered = [rule for rule in rules if isinstance(rule, Trigger) and rule.ordered]
         limits = [limit for rule in rules if isinstance(rule, Restriction) for limit in self._limits(rule)]
         crew = next((rule for rule in rules if isinstance(rule, Crew)), None)
         if crew and life.repair_rate is None:
@@ -221,6 +233,7 @@ class Builder:
             copies=self._copies.get(event.name, 1),
             units=units,
             triggers=tuple(triggers),
+            turns=tuple((self._trigger(rule), rule.dependents.index(reference)) for rule in ordered),
             tosses=tuple(tosses),
             limits=tuple(limits),
             crew_size=crew_size(crew, self._values) if crew else NONE,
@@ -235,10 +248,12 @@ class Builder:
         return [self._element((event.name, units, "toss"), name, event.place, make)]
 
     def _trigger(self, trigger: Trigger) -> int:
-        return self._term(trigger.source if trigger.probability is None else Reference(trigger.name))
+        return self._term(
+            trigger.source if trigger.probability is None and not trigger.ordered else Reference(trigger.name)
+        )
 
     def _hit(self, trigger: Trigger) -> Element:
-        chance = trigger_chance(trigger, self._values)
+        chance = ALWAYS if trigger.probability is None else trigger_chance(trigger, self._values)
         if not np.any(chance.true):
             return Fixed(False)
         return elements.Hit(self._term(trigger.source), self._chance(chance))

@@ -6,6 +6,7 @@ have equal elements, and share one state space. `engines/clusters/propagation.py
 Each element `needs` others: those that its own future depends on. What no undecided output needs can be forgotten.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol, TypeAlias
 
@@ -38,6 +39,7 @@ class Part:
     copies: int = 1
     units: tuple[int, ...] = ()  # without any, it never sleeps
     triggers: tuple[int, ...] = ()  # while one of these is true, it fails and is not repaired
+    turns: tuple[tuple[int, int], ...] = ()  # each of those that is ordered, with the part's place in its list
     tosses: tuple[int, ...] = ()
     limits: tuple[int, ...] = ()  # the restrictions that its failure could break
     crew_size: int = NONE
@@ -156,6 +158,16 @@ class Latch:
 
 
 Element: TypeAlias = Fixed | Part | Vote | Priority | Spare | Claim | Awake | Hit | Toss | Limit | Latch
+
+
+def all_needed(elements: Sequence[Element], position: int) -> set[int]:
+    """The element at `position`, and all that it needs in turn."""
+    needed, stack = {position}, [position]
+    while stack:
+        new = set(elements[stack.pop()].needs()) - needed
+        needed |= new
+        stack += new
+    return needed
 
 
 class Structure(NamedTuple):

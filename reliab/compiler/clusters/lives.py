@@ -48,7 +48,9 @@ def life_of(event: Event, values: Values, role: str) -> Life:
         return life
     if life.phases > 1 or np.any(life.fails_to_start.true) or values.timing.moves(term.share):
         message = f"`{event.name}` {role}, and its group cannot share out phases or `fails_to_start`"
-        raise model_error(Diagnostic(message, law.place, "write the common cause as an event with a `trigger`"))
+        raise model_error(
+            Diagnostic(message, law.place, "leave those to an event of its own, under an `or` with each member")
+        )
     share = to_floats(values.value_of(term.share, PROBABILITY))
     with np.errstate(all="ignore"):
         return life._replace(rate=share * life.rate, at_first=share_of_risk(life.at_first, share))

@@ -36,11 +36,13 @@ class DynamicLowering:
     """
 
     all_chains = False  # as for `Plan`
+    has_switches = False  # whether each event with triggers also needs a switch, which is on, in order to be true
     read_life: LifeReader = staticmethod(life_of)
 
     def __init__(self, lowering: "Lowering", formulas: Sequence[Formula]) -> None:
         self.tests: dict[int, list[int]] = {}
         self.sizes: list[int] = []
+        self.switches: dict[str, int] = {}  # the slot of each, by its event
         self.variables: dict[int, tuple[int, Array]] = {}  # for each group without conditions: its slot and patterns
         self._lowering = lowering
         self._values = lowering._values
@@ -72,7 +74,11 @@ class DynamicLowering:
         if name not in self.plan.triggered:
             return lowering._all([self.output(Reference(name))])
         lowering._define(name)
-        return lowering._any([lowering.literals[name], self.any_hit(name)])
+        literal = lowering._any([lowering.literals[name], self.any_hit(name)])
+        if not self.has_switches:
+            return literal
+        self.switches[name] = len(lowering.slots)
+        return lowering._all([literal, lowering._table((), np.array([[0.0], [1.0]]), free=True)])
 
     def output(self, term: Formula) -> int:
         """The literal of an output. The first that is asked of a cluster adds its variable."""
@@ -156,6 +162,12 @@ class DynamicLowering:
             toss = lowering._cause(trigger.name, np.array([false, true], float).reshape(2, -1))
             self._hits[trigger.name] = lowering._all([lowering._formula(trigger.source), toss])
         return self._hits[trigger.name]
+
+
+class WithSwitches(DynamicLowering):
+    """A lowering from which one pass back also gives the effect of keeping each event with triggers from failing."""
+
+    has_switches = True
 
 
 class WithNothingHidden(DynamicLowering):

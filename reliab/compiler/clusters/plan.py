@@ -10,11 +10,11 @@ A trigger needs no chain where neither its source nor its dependent recovers, an
 dependent is then the OR of its own failure and the trigger, whatever their laws.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from reliab.compiler.clusters.building import Builder, LifeReader
+from reliab.compiler.clusters.building import Builder, LifeReader, as_condition
 from reliab.compiler.clusters.elements import Cluster, Fixed, Part
 from reliab.compiler.clusters.like_parts import like_parts
 from reliab.compiler.clusters.lives import life_of
@@ -41,6 +41,7 @@ class Group(NamedTuple):
 
 class Plan:
     """How to lower `formulas`. The terms in `taken_in` go into chains too; with `all_chains`, all triggers.
+    `kept_out` is as for `Builder`.
 
     `order` has the names to lower, each after those that it needs. `outputs` has the group and the position in it of
     each term that a chain works out. `instead` has the formula to lower in place of some gates. `triggered` has the
@@ -54,6 +55,7 @@ class Plan:
         taken_in: Sequence[Formula] = (),
         all_chains: bool = False,
         read_life: LifeReader = life_of,
+        kept_out: Collection[Formula] = (),
     ) -> None:
         self.order: list[str] = []
         self.groups: list[Group] = []
@@ -64,6 +66,7 @@ class Plan:
         self._specification = values.specification
         self._all_chains = all_chains
         self._read_life = read_life
+        self._kept_out = kept_out
         self._lasting = Lasting(values)
         self._under_sources: dict[str, set[str] | None] = {}  # by trigger; None if its source can recover
         self._waiting_for_crews: dict[str, set[str]] = {}
@@ -84,8 +87,12 @@ class Plan:
             if isinstance(term, Reference) and term.state is None and term.name in self._specification.inputs:
                 self.order.append(term.name)
 
-    def clusters(self, group: Group) -> Iterator[tuple[tuple[bool, ...], Cluster]]:
-        """The cluster of `group` under each combination of values of its conditions."""
+    def clusters(self, group: Group, values: Values | None = None) -> Iterator[tuple[tuple[bool, ...], Cluster]]:
+        """The cluster of `group` under each combination of values of its conditions.
+
+        `values` may take the place of the plan's own, if they differ only in an event of the cluster that is forced.
+        """
+        values = values or self._values
         if len(group.conditions) > _MOST_CONDITIONS:
             raise ResourceLimitError(
                 f"the dynamic gates under `{spell(group.outputs[0])}` read {len(group.conditions)} tables and their "
@@ -93,11 +100,15 @@ class Plan:
             )
         for combination in product((False, True), repeat=len(group.conditions)):
             assumed = dict(zip(group.conditions, combination, strict=True))
-            builder = Builder(self._values, assumed, read_life=self._read_life)
+            builder = Builder(values, assumed, read_life=self._read_life)
             outputs = builder.build(group.outputs)
             if self._read_life is life_of and (copies := like_parts(builder, outputs)):
-                builder = Builder(self._values, assumed, copies)
+                builder = Builder(values, assumed, copies)
             yield combination, builder.cluster(group.outputs)
+
+    def builder(self, assumed: Mapping[Formula, bool | None] | None = None) -> Builder:
+        """A builder that reads the model as this plan does."""
+        return Builder(self._values, assumed, read_life=self._read_life, kept_out=self._kept_out)
 
     def in_chains(self) -> dict[str, int]:
         """The name of all that a chain works out, each with its group."""
@@ -211,14 +222,14 @@ class Plan:
 
     def _find_clusters(self, seeds: Sequence[Formula]) -> None:
         """Give a home to each term that the `seeds` need."""
-        builder = Builder(self._values, read_life=self._read_life)
+        builder = self.builder()
         builder.build(seeds)
         # An event under a condition belongs to the graph, so a cluster must read it from there too.
-        under_conditions = set(self._inputs_first(builder.conditions))
+        under_conditions = set(self._inputs_first(builder.conditions.keys() - map(as_condition, self._kept_out)))
         built = [(term, builder.elements[at]) for term, at in builder.position.items() if term in under_conditions]
         if shared := [term for term, element in built if isinstance(element, Part) and term not in builder.conditions]:
             events = [term for term in shared if isinstance(term, Formula)]
-            builder = Builder(self._values, dict.fromkeys(events, True), read_life=self._read_life)
+            builder = self.builder(dict.fromkeys(events, True))
             builder.build(seeds)
         conditions = {position: term for term, position in builder.conditions.items()}
         apart = {at for at, element in enumerate(builder.elements) if isinstance(element, Fixed)} | conditions.keys()

@@ -24,6 +24,7 @@ from reliab.watch import tick
 
 MOST_DENSE = 2000  # states; a dense matrix costs their square in memory and their cube in time
 
+_QUICKER_DENSE = 100  # states; the matrix of one jump of a larger chain is multiplied as a sparse one
 _LONGEST_LEAP = 400  # expected jumps in one Poisson sum; longer sums waste fewer terms, but exp(400) must be a float
 _NEGLIGIBLE_TERM = 1e-18  # of a Poisson sum, as a share of each entry: below its last digit
 _SMALLEST_WEIGHT = 1e-310  # a Poisson sum ends at the latest when its weights underflow
@@ -102,7 +103,7 @@ class Uniformised:
         Each time is a remainder plus a count of one short span. The count is taken bit by bit, from the squares of the
         span's matrix. The span is a power of 2, so that the arithmetic on the times is exact.
         """
-        jump = self._jump.T.toarray()
+        jump = self._jump.T.toarray() if self._discrete or self._size <= _QUICKER_DENSE else self._jump.T.tocsr()
         states = np.repeat(self._start[:, np.newaxis], len(times), axis=1)
         if self._discrete:
             span, power = 1.0, jump

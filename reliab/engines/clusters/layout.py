@@ -29,6 +29,7 @@ from reliab.compiler.clusters.elements import (
     Structure,
     Toss,
     Vote,
+    all_needed,
 )
 
 FALSE, TRUE, NEVER, FOR_GOOD = range(4)  # the statuses; `status & TRUE` is the truth, and from NEVER on it is final
@@ -65,6 +66,11 @@ class Layout:
         sizes = [max(part.phases, part.copies) for part in self.parts.values()]
         sizes += [len(element.inputs) for element in elements if isinstance(element, Spare)]
         self.dtype = np.min_scalar_type(max([FOR_GOOD, len(waiting) + 1, *sizes]))
+        self.queues: dict[int, list[int]] = {}  # for each ordered trigger, its dependents in their order
+        for _, trigger, at in sorted(
+            (place, each, at) for at, part in self.parts.items() for each, place in part.turns
+        ):
+            self.queues.setdefault(trigger, []).append(at)
         self.rivalry = self._rivalries()
         self.family = self._families()
 
@@ -106,15 +112,16 @@ class Layout:
         sudden = {at for at, part in self.parts.items() if part.triggers or part.tosses}
         group_of = {at: frozenset([at]) for at in sudden}
         for position, element in enumerate(self.elements) if len(sudden) > 1 else ():
-            if isinstance(element, Priority | Spare | Awake | Limit):
-                rivals = frozenset().union(*(group_of[at] for at in self._all_needed(position) & sudden))
+            if isinstance(element, Priority | Spare | Awake | Limit) or position in self.queues:
+                involved = self.queues.get(position) or all_needed(self.elements, position) & sudden
+                rivals = frozenset().union(*(group_of[at] for at in involved))
                 group_of |= dict.fromkeys(rivals, rivals)
         return {at: min(group) for at, group in group_of.items()}
 
     def _families(self) -> dict[int, Hashable]:
-        """A part that only ordinary gates see, and no restriction holds, has those gates for its family."""
+        """The family of a part is the ordinary gates that see it, unless anything else sees it or holds it back."""
         voters: dict[int, list[int]] = {at: [] for at in self.rivalry}
-        apart = {at for at in voters if self.parts[at].limits}
+        apart = {at for at in voters if self.parts[at].limits or self.parts[at].turns}
         for position, element in enumerate(self.elements):
             for needed in self.needs[position]:
                 if needed in voters and isinstance(element, Vote):
@@ -122,14 +129,6 @@ class Layout:
                 elif not isinstance(element, Toss):
                     apart.add(needed)
         return {at: at if at in apart else tuple(gates) for at, gates in voters.items()}
-
-    def _all_needed(self, position: int) -> set[int]:
-        needed, stack = {position}, [position]
-        while stack:
-            new = set(self.needs[stack.pop()]) - needed
-            needed |= new
-            stack += new
-        return needed
 
 
 def _has_memory(element: object) -> bool:

@@ -106,14 +106,31 @@ def _allowed_and_first(moves: Moves, rank: Array, is_broken: Array, states: int)
     return np.asarray(~is_broken & (rank == lowest[moves.source]))
 
 
-def _instant_offers(layout: Layout, states: Array, is_open: Array) -> Iterator[_Offer]:
-    """The tosses and the failures that take no time. It clears `is_open` where one of them is sure to happen."""
-    first_due: dict[int, Array] = {}  # by part: where it is the first of its family that is due to fail
-    any_due: dict[Hashable, Array] = {}  # by family
-    for position, family in layout.family.items():
+def _due(layout: Layout, states: Array) -> dict[int, Array]:
+    """For each part that can fail in no time, where it is due to, and no ordered trigger puts another first."""
+    due = {}
+    for position in layout.family:
         part = layout.parts[position]
         is_struck = any_of([is_true(states[cause]) for cause in (*part.triggers, *part.tosses)])
-        is_due = is_struck & (states[position] == FALSE) & ~_is_held_back(layout, states, position, part)
+        due[position] = is_struck & (states[position] == FALSE) & ~_is_held_back(layout, states, position, part)
+    is_next = dict(due)
+    for trigger, queue in layout.queues.items():
+        must_wait = np.zeros(states.shape[1], bool)
+        for position in queue:
+            is_next[position] = is_next[position] & ~must_wait
+            must_wait = must_wait | (due[position] & is_true(states[trigger]))
+    queued = list(dict.fromkeys(position for queue in layout.queues.values() for position in queue))
+    if queued and (any_of([due[at] for at in queued]) & ~any_of([is_next[at] for at in queued])).any():
+        raise Unordered(queued, race=False)  # two triggers list them in opposite orders
+    return is_next
+
+
+def _instant_offers(layout: Layout, states: Array, is_open: Array) -> Iterator[_Offer]:
+    """The tosses and the failures that take no time. It clears `is_open` where one of them is sure to happen."""
+    first_due = _due(layout, states)  # by part: where it is the first of its family that is due to fail
+    any_due: dict[Hashable, Array] = {}  # by family
+    for position, family in layout.family.items():
+        is_due = first_due[position]
         earlier = any_due.get(family, np.zeros_like(is_due))
         first_due[position], any_due[family] = is_due & ~earlier, is_due | earlier
 

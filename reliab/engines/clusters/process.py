@@ -31,7 +31,7 @@ _CELLS_AT_ONCE = 2**22  # moves or rows, times the cases or points that are work
 _SECONDS_PER_JUMP = 4e-5
 _SECONDS_PER_CELL = 3e-9
 _SECONDS_PER_DENSE_CASE = 2e-3
-_SECONDS_PER_CUBED_STATE = 3e-9
+_SECONDS_PER_CUBED_STATE = 1e-9
 _MOST_SECONDS = 1800  # for a chain that is too large for a dense matrix
 
 

@@ -110,7 +110,11 @@ def _awake(layout: Layout, change: Change, position: int, unit: elements.Awake) 
     """
     old, new = change.old, change.new
     was_awake = is_true(old[position])
-    used, kept = [], [is_true(new[holder.input]) for holder in unit.holders]
+    # Whether a spare of one event was awake when it failed makes no difference afterwards.
+    has_failed = [
+        is_true(new[each.input]) for each in unit.holders if not (each.position and each.input in layout.parts)
+    ]
+    used, kept = [], has_failed
     for gate, at, _, units in unit.holders:
         uses = new[layout.memory[gate]] == at
         used.append(uses & any_of([is_true(new[each]) for each in units]) if units else uses)

@@ -25,10 +25,10 @@ def _open_order(cluster: Cluster, fault: Unordered) -> OpenOrderError:
     names = name_list(sorted({cluster.names[element] for element in fault.elements}), most=6)
     if fault.race:
         message = f"{names} can need the same spare at one instant, and the answer depends on which of them gets it"
-        hint = "let the shared cause fail their inputs in turn, as in `trigger cause: a` and `trigger cause and a: b`"
+        hint = "let their shared cause act as in `trigger cause: a, b, ordered = true`, and not through gates"
     else:
         message = f"{names} can fail at the same instant, and the answer depends on their order"
-        hint = "say which comes first, as in `trigger cause: a` and `trigger cause and a: b`; for a tie, use a gate"
+        hint = "to fail them as they are listed, give them one trigger with `ordered = true`; for a tie, use a gate"
     return OpenOrderError(str(Diagnostic(message, cluster.places[fault.elements[0]], hint)))
 
 

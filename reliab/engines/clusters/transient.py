@@ -61,8 +61,11 @@ class Stacked:
         log_weights = -means
         total, sums = np.zeros(len(means)), np.zeros((len(view(state)), len(means)))
         jumps, reached = 0, 0
+        stage = (
+            f"following a chain of {len(state):,} states that changes up to {self.jump_rates.max():.2g} times an hour"
+        )
         while jumps <= most_jumps:
-            tick("following a Markov chain")
+            tick(stage)
             for _ in range(_JUMPS_BETWEEN_CHECKS):
                 weights = np.exp(log_weights)
                 if len(active := np.flatnonzero(weights)):

@@ -23,7 +23,7 @@ from reliab.engines.measures.graph_copy import GraphCopy, translated
 from reliab.engines.measures.periods import common_period, quiet_instant
 from reliab.engines.measures.system import Leaf, System
 from reliab.engines.scheduling.inference import Inference
-from reliab.errors import ResourceLimitError
+from reliab.errors import ResourceLimitError, name_list
 from reliab.laws.moments import SAME_INSTANT
 from reliab.laws.processes import Phases, Process
 from reliab.laws.quantities import Array
@@ -70,6 +70,7 @@ class FirstPassage:
         new, target = _without_chance_inside(system, problem)
         inputs = [node for node in new.graph if node.op == Op.TABLE and not node.inputs]
         self._parts = [_phases(system, leaves.get(node.argument), new.slots[node.argument]) for node in inputs]
+        self._names = [leaves[node.argument].name for node in inputs if node.argument in leaves]
         sizes = [len(part.start) for part in self._parts]
         if math.prod(sizes) * max(sum(node.size for node in inputs) / _MOST_ROWS, 1) > _MOST_STATES:
             raise self._too_many_states()
@@ -172,7 +173,7 @@ class FirstPassage:
     def _too_many_states(self) -> ResourceLimitError:
         return ResourceLimitError(
             "with repair or tests, a mean time to failure needs one chain of all parts that act together, and these "
-            f"{len(self._parts):,} have too many states; {_INSTEAD}"
+            f"{len(self._parts):,} have too many states, among them {name_list(self._names, most=3)}; {_INSTEAD}"
         )
 
 

@@ -26,7 +26,7 @@ _HINTS = {  # for the settings that are known, but not supported
 def read_event(name: str, place: Place, words: list[Word], draft: Draft, can_wait: bool) -> Event:
     """The basic event with the settings in `words`. If none of them bears on its probability, it has no value.
 
-    Its `dorm` is kept only if it `can_wait`, under a spare gate.
+    Its `dorm` is kept only if it `can_wait`, as a spare or in one.
     """
     given = _settings(words)
     dormant = given.pop("dorm", None)

@@ -69,7 +69,7 @@ def read(source: Source, draft: Draft) -> None:
     statements, tops = _statements(source, draft)
     by_name = {statement.name: statement for statement in reversed(statements)}
     rules = {statement.name for statement in statements if statement.is_rule()}
-    can_wait = _under(by_name, (use.name for each in statements if each.is_spare() for use in each.inputs()))
+    can_wait = _under(by_name, (use.name for each in statements if each.is_spare() for use in each.inputs()[1:]))
     unused = _unused_over_spares(statements, by_name, tops, can_wait) if can_wait else []
     definitions: list[Definition] = []
     for statement in statements:
@@ -184,7 +184,9 @@ def _misleading_words(statements: list[_Statement], definitions: list[Definition
                     misled[spare.name] = spare.place
     if not misled:
         return []
-    message = f"the `dorm` of {name_list(list(misled), most=4)} does not fit the `csp` or `hsp` above it, and counts"
+    message = f"the dormancy of {name_list(list(misled), most=4)} is its `dorm`, and not what `csp` or `hsp` suggests"
     return [
-        Diagnostic.warning(message, next(iter(misled.values())), "a cold spare needs `dorm=0`; without it, it is 1")
+        Diagnostic.warning(
+            message, next(iter(misled.values())), "a cold spare needs `dorm=0`; one without `dorm` is hot"
+        )
     ]

@@ -88,6 +88,8 @@ class _Writer:
                     self._gate(name, formula)
                 else:
                     self._statement(name, "or", self.name_of(formula, name))
+            case Trigger(ordered=True):
+                raise BadValue(f"Galileo cannot express the order of `{definition.name}`", definition.place, _INSTEAD)
             case Trigger():
                 word = "fdep" if definition.probability is None else f"pdep={self._numbers.chance(definition)!r}"
                 name = self._new_name("trigger")

@@ -9,10 +9,10 @@ from reliab.model.changes import NewValues
 from reliab.model.coupling import dynamic_gates
 from reliab.model.definitions import Definition, Event, Gate, Path
 from reliab.model.dynamic import Crew, Restriction, Trigger
-from reliab.model.inspection import standby_laws
+from reliab.model.inspection import has_process, standby_laws
 from reliab.model.specification import Specification
 from reliab.model.spelling import spell
-from reliab.model.terms import Call, Cases, Formula, Number, Operation, Question, Reference
+from reliab.model.terms import Call, Cases, Formula, Number, Operation, Question, Reference, WithUnit, references
 from reliab.model.timing import Timing
 
 _MOST_SHOWN = 4  # names in one message
@@ -25,6 +25,7 @@ def rule_faults(rule: Definition, definitions: Mapping[str, Definition]) -> Iter
             if not rule.dependents:
                 yield Diagnostic("this trigger fails nothing", rule.place, "write it like `trigger surge: pump`")
             yield from _no_events(rule.dependents, definitions, "a trigger fails basic events")
+            yield from _repeats(rule.dependents if rule.ordered else ())
         case Crew():
             if not rule.repairs:
                 yield Diagnostic(f"`{rule.name}` repairs nothing", rule.place, "add `repairs = [pump_a, pump_b]`")
@@ -89,6 +90,8 @@ def coupling_faults(specification: Specification, has_standby_laws: bool) -> Ite
             yield Diagnostic(f"`{event}` is repaired by both {name_list(crews[:2])}", place, "give each part one crew")
     if "derived" in specification.features:
         yield from _circular_numbers(specification)
+    yield from _lasting_triggers(specification)
+    yield from _odd_spares(specification)
     if has_standby_laws:
         yield from _idle_settings(specification)
 
@@ -123,6 +126,67 @@ def _circular_numbers(specification: Specification) -> Iterator[Diagnostic]:
                 yield Diagnostic(f"`{definition.name}` depends on itself", expression.place, hint)
 
 
+def _laws_of(specification: Specification, names: Iterable[str]) -> list[Call]:
+    """The laws of time of the events among `names`."""
+    events = [each for name in names if isinstance(each := specification.definitions[name], Event)]
+    return [term for each in events for term in specification.through_parameters(each.probability) if has_process(term)]
+
+
+def _has_repair(laws: Iterable[Call]) -> bool:
+    return any(law.function in ("repairable", "tested", "closure") for law in laws)
+
+
+def _lasting_triggers(specification: Specification) -> Iterator[Diagnostic]:
+    """A warning for each trigger that, once it has acted, keeps parts from ever being repaired."""
+    for name in specification.coupling.holders:
+        trigger = specification.definitions[name]
+        if not isinstance(trigger, Trigger):
+            continue
+        repaired = [each.name for each in trigger.dependents if _has_repair(_laws_of(specification, [each.name]))]
+        laws = _laws_of(specification, specification.cone([trigger.source])) if repaired else []
+        if laws and not _has_repair(laws):
+            names = name_list(repaired, most=_MOST_SHOWN)
+            message = f"`{spell(trigger.source)}` is never restored, so once it has failed {names}, no repair follows"
+            hint = "for a shock that passes, write `repairable(rate, mttr = 1 hour)`; for a lasting loss, use `or`"
+            yield Diagnostic.warning(message, trigger.place, hint)
+
+
+def _odd_spares(specification: Specification) -> Iterator[Diagnostic]:
+    """Warnings of spare gates that are likely not what was meant, by the laws of their inputs."""
+    for gate, owner in specification.coupling.standby.owners.items():
+        first, others = (_names_in(specification, inputs) for inputs in (gate.operands[:1], gate.operands[1:]))
+        first_laws, other_laws = _laws_of(specification, first), _laws_of(specification, others)
+        starts_awake = gate not in specification.coupling.standby.sleeping_in
+        if starts_awake and other_laws and standby_laws(first_laws) and not standby_laws(other_laws):
+            message = f"in `{owner}` only the first input has `dormant` or `fails_to_start`, so its spares are hot"
+            yield Diagnostic.warning(
+                message, gate.place, "the part that runs comes first; if that is so, write `dormant = 1`"
+            )
+        plain = [name for name in others if _is_a_bare_chance(specification.definitions[name])]
+        if plain and _has_repair(first_laws):
+            message = f"{name_list(plain, most=_MOST_SHOWN)} is one toss for all time, and not one at each claim"
+            yield Diagnostic.warning(message, gate.place, "for a failure on demand, give the spare `fails_to_start`")
+
+
+def _names_in(specification: Specification, formulas: Iterable[Formula]) -> list[str]:
+    """The variables that are written under `formulas`, without those that they are only tied to."""
+    names = list(dict.fromkeys(reference.name for reference in references(*formulas)))
+    seen = set(names)
+    for name in names:  # it grows meanwhile
+        new = [each for each in specification.inputs[name] if each not in seen]
+        seen.update(new)
+        names += new
+    return names
+
+
+def _is_a_bare_chance(definition: Definition) -> bool:
+    """Whether `definition` is an event with a number between 0 and 1 written for its probability."""
+    if not isinstance(definition, Event):
+        return False
+    written = definition.probability
+    return isinstance(written, WithUnit) or (isinstance(written, Number) and 0 < written.value < 1)
+
+
 def _idle_settings(specification: Specification) -> Iterator[Diagnostic]:
     """Warnings of the events whose laws are written for a spare, though they never wait as one."""
     standby = specification.coupling.standby
@@ -140,7 +204,7 @@ def _idle_settings(specification: Specification) -> Iterator[Diagnostic]:
     for top, names in wired.items():
         how = f"ordinary gates wire it to `{top}`" if top else "ordinary gates wire its spare gate to a top"
         message = f"{settings} have no effect on {name_list(names, most=_MOST_SHOWN)}: {how}, so it runs from the start"
-        hint = "use a spare and its causes in spare gates alone, and let a shared cause act through `trigger`"
+        hint = "if that gate only watches the spare, make it a `query` or a table; a shared cause can act by `trigger`"
         yield Diagnostic.warning(message, definitions[names[0]].place, hint)
     if unused:
         message = f"{settings} have no effect on {name_list(unused, most=_MOST_SHOWN)}, which no `spare` gate holds"

@@ -61,7 +61,7 @@ def gather(draft: Draft) -> Gathered:
 
 def _named(rule: Rule, taken: Container[str]) -> Rule:
     """`rule` with its text for a name. Of two that read alike, the second gets `#2`."""
-    bare = replace(rule, probability=None) if isinstance(rule, Trigger) else rule
+    bare = replace(rule, probability=None, ordered=False) if isinstance(rule, Trigger) else rule
     text = spell_rule(bare).replace("`", "")
     if len(text) > _LONGEST_NAME:
         text = f"{text[:_LONGEST_NAME].rpartition(' ')[0]} ..."

@@ -16,7 +16,7 @@ from support.dynamic_trees import Tree, WholeChain
 SEEDS = int(os.environ.get("RELIAB_SEEDS", "1"))
 TIME = 1.3
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:(?s).*(have no effect|never claim|fails at a rate):reliab.ReliabWarning"
+    "ignore:(?s).*(have no effect|never claim|never restored|only the first|one toss|fails at a rate):reliab.ReliabWarning"
 )
 
 

@@ -39,6 +39,7 @@ COLD = "mission 1\nevent a = exponential(1)\nevent b = exponential(2, dormant = 
         (AB + "trigger a: b\ntrigger b: a", "a and b", -math.expm1(-3)),
         (AB + "event c = 0\nevent d = 0\ntrigger a: c, d, probability = 0.3", "c and d", 0.3 * A),
         (AB + "event c = 0\ntrigger a: b, c, probability = 0.3\ngate g = pand(a, b)", "c and not b", 0),
+        (AB + "event c[1 to 3] = 0\ntrigger a: c[*], probability = 0.3, ordered = true", "strict_pand(c[*])", 0.3 * A),
         (AB + "event w = weibull(1, 2)\ntrigger w: a", "a", -math.expm1(-2)),
         (AB + "event p = 0.25\nhouse h = true", "pand(h, p, a) and not b", 0.25 * A * (1 - B)),
         (AB + "event p = P(a at 2)", "pand(p, b)", B * B),
@@ -97,6 +98,20 @@ def test_a_spare_that_is_wired_to_a_top_runs_from_the_start_and_says_so():
     with pytest.warns(reliab.ReliabWarning, match="no effect on `b`: ordinary gates wire it to `top`"):
         model = reliab.loads(COLD + "event c = 0\ngate top = spare(a, b or c) or c")
     assert model.probability("top") == close(A * B)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (AB + "event r = repairable(1, 1)\ntrigger a: r", "`a` is never restored, so once it has failed `r`"),
+        (COLD + "gate g = spare(b, a)", "only the first input has `dormant`"),
+        (AB + "event r = repairable(1, 1)\nevent p = 2%\ngate g = spare(r, a or p)", "`p` is one toss for all time"),
+        (COLD + "gate g = a and b", "no effect on `b`, which no `spare` gate holds"),
+    ],
+)
+def test_likely_slips_get_a_warning(text, message):
+    with pytest.warns(reliab.ReliabWarning, match=message):
+        reliab.loads(text)
 
 
 def test_a_shared_spare_under_repair_goes_to_the_gate_that_has_waited_longest():
@@ -196,6 +211,8 @@ def test_an_open_order_is_refused_only_where_it_changes_the_answer():
     with pytest.raises(OpenOrderError, match="`a` and `b` can fail at the same instant"):
         model.probability("x")
     in_order = reliab.loads(RACE + SHARED.replace("t: a, b", "t: a\ntrigger t and a: b"))
+    listed = reliab.loads(RACE + SHARED.replace("t: a, b", "t: a, b, ordered = true"))
+    assert listed.probability("x") == close(in_order.probability("x"))
     assert model.probability("x and y") == close(in_order.probability("x and y"))
     assert model.probability("not either") == close(in_order.probability("not (x or y)") * math.exp(-3) * 0.9)
 
@@ -217,6 +234,9 @@ def test_an_open_order_is_refused_only_where_it_changes_the_answer():
         (AB + "gate g = a or b\ntrigger a: g", "`g` is a gate, and a trigger fails basic events"),
         (AB + "crew c: size = 1, repairs = [a]\ncrew d: size = 1, repairs = [a]", "repaired by both `c` and `d`"),
         (AB + "event g = repairable(1, 1)\ncrew c: size = less(mission_time(), 8), repairs = [g]", "size of `c` changes"),
+        (RACE + "trigger t: a, b, ordered = true\ntrigger t: b, a, ordered = true\ngate g = pand(a, b)", "same instant"),
+        (RACE + "event c = 0\ntrigger t: a, c, ordered = true\ntrigger t: c, b\ngate g = pand(a, b)", "same instant"),
+        (AB + "trigger a: b, ordered = 1", "`ordered` is true or false"),
         (AB + "in_order a, a", "listed twice"),
         (AB + "exclusive a", "needs two members"),
         (AB + "gate h = a\ngate g = spare(a, h)", "`h` is its own spare"),
