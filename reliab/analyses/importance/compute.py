@@ -151,8 +151,8 @@ def _notes_on_dynamics(scenario: Scenario, target: Target) -> list[str]:
     if not scenario.specification.in_dynamics(target):
         return []
     return [
-        "Under dynamic gates and rules, events depend on each other. The measures compare the histories in which an "
-        "event has failed with those in which it has not; `--do` and `sensitivity` show the effect of changing it."
+        "Under dynamic gates and rules, events depend on each other. Criticality and RRW compare with an event that "
+        "never fails; Birnbaum, diagnostic and RAW are about its being failed at the instant."
     ]
 
 

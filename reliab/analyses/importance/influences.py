@@ -1,7 +1,7 @@
 """A target compiled with a slot for each of its causes, and passed back through once. Investment uses this too."""
 
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from reliab.engines.importance.influence import Cause, Influence, influence
 from reliab.engines.scheduling.circuit import Circuit
 from reliab.model.terms import Formula
 from reliab.request.scenario import Scenario
+
+if TYPE_CHECKING:
+    from reliab.compiler.clusters.lowering import DynamicLowering
 
 
 class Influences(NamedTuple):
@@ -23,6 +26,13 @@ class Influences(NamedTuple):
     influence: Influence
 
 
+class _ForAllCauses(Lowering):
+    def _dynamic_lowering(self, formulas: Sequence[Formula]) -> "DynamicLowering":
+        from reliab.compiler.clusters.lowering import WithSwitches
+
+        return WithSwitches(self, formulas)
+
+
 def influences(
     scenario: Scenario, target: Formula, names: Collection[str] | None = None, in_general: bool = False
 ) -> Influences:
@@ -30,7 +40,7 @@ def influences(
 
     `in_general` gives every cause probabilities that are neither extreme nor alike, in place of its own.
     """
-    lowering = Lowering(scenario.values, True if names is None else names)
+    lowering = _ForAllCauses(scenario.values, True) if names is None else Lowering(scenario.values, names)
     problem = lowering.problem([target], scenario.findings)
     causes = [Cause(slot) for slot, name in lowering.causes.items() if names is None or name in names]
     if names is None:

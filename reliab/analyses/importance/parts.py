@@ -121,25 +121,39 @@ def parts_at_one_time(
     parts = parts._replace(caused=parts.birnbaum * chance)
     if not lowering.dynamic:
         return candidates, parts
-    from reliab.analyses.importance.dependent_events import joints
+    from reliab.analyses.importance.dependent_events import dependences
 
-    dependent = dict(joints(scenario, target, compiled))
+    dependent = dict(dependences(scenario, target, compiled))
     kept = [position for position, candidate in enumerate(candidates) if candidate.name not in dependent]
-    blocks = [[part[kept] for part in parts[1:]], *map(_from_a_joint, dependent.values())]
+    blocks = [[part[kept] for part in parts[1:]], *(_of_a_dependent_event(*each) for each in dependent.values())]
     candidates = [*(candidates[position] for position in kept), *map(Candidate, dependent)]
     return candidates, Parts(parts.top, *map(np.vstack, zip(*blocks, strict=True)))
 
 
-def _from_a_joint(joint: Array) -> list[Array]:
-    """The parts after `top`, from the joint distribution of an event and the target."""
+def _of_a_dependent_event(joint: Array, if_perfect: Array) -> list[Array]:
+    """The parts after `top`, from the joint distribution of an event and the target, and the target without the event.
+
+    What an event causes is measured against its never failing. That it works now would not rule out a failure whose
+    harm has outlasted it.
+    """
     chances = joint.sum(axis=1)
     with np.errstate(all="ignore"):
-        (spared_without, without), (spared_with, with_it) = joint / chances[:, np.newaxis]
-    is_rare = with_it + without < 1  # the difference is taken on the side that has the digits
-    difference = np.where(is_rare, with_it - without, spared_without - spared_with)
-    noise = _NOISE_OF_A_CHAIN * np.where(is_rare, np.fmax(with_it, without), np.fmax(spared_with, spared_without))
-    birnbaum = np.where(np.abs(difference) <= noise, 0.0, difference)
-    return [chances[1], joint[1, 1], with_it, without, birnbaum, birnbaum * chances[1], np.where(birnbaum, noise, 0.0)]
+        while_working, while_failed = joint / chances[:, np.newaxis]
+    birnbaum, noise = _difference(while_failed, while_working)
+    caused, _ = _difference(joint.sum(axis=0), if_perfect)
+    return [chances[1], joint[1, 1], while_failed[1], if_perfect[1], birnbaum, caused, noise]
+
+
+def _difference(first: Array, second: Array) -> tuple[Array, Array]:
+    """How much more probable the target is in one distribution than in another, and the rounding of that.
+
+    It is taken on the side that has the digits. A difference within the rounding counts as none.
+    """
+    is_rare = first[1] + second[1] < 1
+    difference = np.where(is_rare, first[1] - second[1], second[0] - first[0])
+    noise = _NOISE_OF_A_CHAIN * np.where(is_rare, np.fmax(first[1], second[1]), np.fmax(first[0], second[0]))
+    is_none = np.abs(difference) <= noise
+    return np.where(is_none, 0.0, difference), np.where(is_none, 0.0, noise)
 
 
 def _refine(parts: Parts, compiled: Influences) -> None:
