@@ -53,6 +53,8 @@ def test_importance_compares_the_histories_with_and_without_each_failure(old_and
         for name, event in found.items():
             with_it, without = (plant.probability("dry", f"{given} and {word} {name}") for word in ("", "not"))
             assert event.birnbaum == close(with_it - without, 1e-8)
+            perfect = plant.probability("dry", given, do={name: False})
+            assert event.criticality == pytest.approx(1 - perfect / plant.probability("dry", given), abs=1e-9)
             assert event.probability == close(plant.probability(name, given))
             assert event.diagnostic == close(plant.probability(name, f"{given} and dry"))
 
@@ -65,6 +67,15 @@ def test_importance_of_a_measure_has_the_events_in_chains(plant, target):
         assert found["surge"].risk_reduction_worth == close(
             plant.value(target) / plant.value(target, do={"surge": False})
         )
+
+
+def test_a_short_shock_is_ranked_by_the_harm_that_outlasts_it():
+    text = """event p[1 to 2] = repairable(0.5 per year, mttr = 72 hours); event pipe = repairable(0.02 per year, mttr = 1 day)
+    event surge = repairable(0.1 per year, mttr = 1 minute); trigger surge: p[*]; gate dry = parallel(p[*]) or pipe"""
+    model, target = reliab.loads(text), "long_run(P(dry))"
+    surge = next(each for each in model.importance(target).events if each.event == "surge")
+    assert surge.criticality == close(1 - model.value(target, do={"surge": False}) / model.value(target), 1e-8)
+    assert surge.criticality > 0.8
 
 
 def test_sensitivity_moves_the_rates_and_never_a_probability_at_the_end(plant):
@@ -169,9 +180,18 @@ def test_a_table_under_a_dynamic_gate_is_in_the_sets_that_need_it():
     ]
 
 
+def test_what_stands_beside_a_shared_spare_does_not_multiply_its_orders():
+    text = """mission 1; event s = exponential(1, dormant = 0)
+    for i in 1 to 2 { event d[i] = exponential(1); event v[i][1 to 30] = exponential(i); event w[i] = exponential(1)
+    gate out[i] = spare(d[i], s) or (series(v[i][*]) and w[i]) }; gate top = out[1] and out[2]"""
+    assert reliab.loads(text).cutsets("top").by_order == {3: 2, 4: 30 * 30 + 4 * 30}
+
+
 def test_sequences_need_no_probabilities():
     (found,) = reliab.loads("event a; event b; gate g = pand(b, a)").cutsets("g").cut_sets
     assert (found.events, found.probability) == (("b", "a"), None)
+    with pytest.raises(reliab.ModelError, match="same instant"):
+        reliab.loads("event a; event b; event t; trigger t: a, b; gate g = pand(b, a)").cutsets("g")
 
 
 def minimal_orders(whole):

@@ -2,17 +2,18 @@
 
 A sequence is an AND of events of its own, so that it has the right order and meets nothing else. The first of them
 carries the probability of the whole sequence. That needs a cluster with one output, whose events nothing else sees. So
-a cluster with several takes in the gates above them, until they have come together.
+a cluster with several takes in the gates above them, until they have come together. What else those gates
+read is then given back to the graph, as far as it is independent.
 """
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from reliab.compiler.clusters.building import Builder
-from reliab.compiler.clusters.elements import Cluster
+from reliab.compiler.clusters.elements import Cluster, Fixed, Vote, all_needed
 from reliab.compiler.clusters.lives import Life, life_of
 from reliab.compiler.clusters.lowering import DynamicLowering
+from reliab.compiler.clusters.plan import Group, Plan
 from reliab.compiler.cut_set_lowering import AsLogic
 from reliab.compiler.graph import FALSE
 from reliab.compiler.values import Values
@@ -39,6 +40,8 @@ class WithSequences(AsLogic):
         self.before: dict[int, list[tuple[str, str]]] = {}
 
     def _dynamic_lowering(self, formulas: Sequence[Formula]) -> DynamicLowering:
+        if any(map(lacks_probability, self._specification.needed(*formulas))):
+            _WithAnyRates(self, formulas)  # this refuses an open order, as asking for the probability otherwise does
         return _AsSequences(self, formulas)
 
 
@@ -49,12 +52,20 @@ def _life_or_any(event: Event, values: Values, role: str) -> Life:
     return life_of(event, values, role)
 
 
-class _AsSequences(DynamicLowering):
+class _WithAnyRates(DynamicLowering):
     read_life = staticmethod(_life_or_any)
 
+
+class _AsSequences(_WithAnyRates):
     def __init__(self, lowering: WithSequences, formulas: Sequence[Formula]) -> None:
         self._sets = lowering
+        self._kept_out: set[Formula] = set()
         super().__init__(lowering, formulas)
+
+    def _plan(self) -> None:
+        self.plan = Plan(
+            self._values, self._formulas, self._taken_in, read_life=self.read_life, kept_out=self._kept_out
+        )
 
     def _settle(self) -> None:
         while group := next((group for group in self.plan.groups if len(group.outputs) > 1), None):
@@ -65,28 +76,65 @@ class _AsSequences(DynamicLowering):
             )
             if not self._grow(group, refusal):
                 raise refusal
-        planned = self.plan
-        super()._settle()
-        if self.plan is not planned:
-            self._settle()
+        while self._taken_in and (new := {term for group in self.plan.groups for term in self._side_modules(group)}):
+            self._kept_out |= new
+            self._plan()
+
+    def _side_modules(self, group: Group) -> list[Formula]:
+        """The largest parts of a cluster that share nothing with the rest of it, and that only ordinary gates see.
+
+        When they fail makes no difference, so they can be left to the graph, which spares the search their orders.
+        """
+        builder = self.plan.builder(dict.fromkeys(group.conditions))
+        (top,) = builder.build(group.outputs)
+        elements = builder.elements
+        users: dict[int, set[int]] = {position: set() for position in range(len(elements))}
+        for position, element in enumerate(elements):
+            for needed in element.needs():
+                users[needed].add(position)
+        ordinary = {top} if isinstance(elements[top], Vote) and not users[top] else set()
+        modules = set()
+        queue = list(ordinary)
+        for gate in queue:  # it grows meanwhile
+            for below in elements[gate].needs():
+                inside = all_needed(elements, below)
+                if below in ordinary or below in builder.conditions.values() or not users[below] <= ordinary | inside:
+                    continue
+                if all(users[each] <= inside for each in inside - {below}) and len(users[below] - inside) == 1:
+                    modules.add(below)
+                elif isinstance(elements[below], Vote) and users[below] <= ordinary:
+                    ordinary.add(below)
+                    queue.append(below)
+        voters = {at for at, element in enumerate(elements) if isinstance(element, Vote)}
+        apart = {at for at in modules if not users[at] & voters & all_needed(elements, at)}  # not its own input
+        terms = [term for term, at in builder.position.items() if at in apart and not isinstance(elements[at], Fixed)]
+        return [term for term in terms if isinstance(term, Formula) and term not in self._kept_out]
 
     def _add_group(self, number: int) -> list[int]:
         """The one output of a group. Its conditions count as tosses, for which the graph's own literals then stand."""
         group = self.plan.groups[number]
-        builder = Builder(self._values, dict.fromkeys(group.conditions), read_life=self.read_life)
+        builder = self.plan.builder(dict.fromkeys(group.conditions))
         cluster = builder.cluster(group.outputs)
         conditions = {toss: self._sets._formula(term) for toss, term in builder.tosses.items()}
         with refusing(cluster, self._sets.memory):
             sequences = minimal_sequences(cluster, self._sets.memory)
-        return [self._sets._any([FALSE, *(self._add_sequence(cluster, each, conditions) for each in sequences)])]
+        members = [frozenset(sequence.elements) for sequence in sequences]
+        literals = [
+            self._add_sequence(cluster, sequence, conditions, is_only_way=sum(other <= own for other in members) == 1)
+            for sequence, own in zip(sequences, members, strict=True)
+        ]
+        return [self._sets._any([FALSE, *literals])]
 
-    def _add_sequence(self, cluster: Cluster, sequence: FailureSequence, conditions: Mapping[int, int]) -> int:
+    def _add_sequence(
+        self, cluster: Cluster, sequence: FailureSequence, conditions: Mapping[int, int], is_only_way: bool
+    ) -> int:
         sets, definitions = self._sets, self._values.specification.definitions
         names = [cluster.names[element] for element in sequence.elements if element not in conditions]
         unknown = {name for name in names if name in definitions and lacks_probability(definitions[name])}
         chances = [np.array([[np.nan], [np.nan]] if name in unknown else [[0.0], [1.0]]) for name in names]
         if names and not unknown:
-            by_itself = alone(cluster, sequence, conditions)
+            with refusing(cluster, sets.memory):
+                by_itself = alone(cluster, sequence, conditions, is_only_way)
             chances[0] = self._values.cluster(by_itself).state(self._values.cluster_moment(by_itself))
         first = len(sets.slots)
         literals = [conditions[element] for element in sequence.elements if element in conditions]

@@ -5,14 +5,16 @@ search lengthens sequences one failure at a time, and carries along the states t
 Sequences with the same failures, the same state and the same shorter states have the same future, and go on as one.
 
 The orders of one set of failures are then given together, as the pairs that come in the same order in all of them, if
-every order that keeps those pairs is among them. Otherwise each order stands alone.
+every order that keeps those pairs is among them. Otherwise they are split by some pair, until that is so of each part.
 """
 
 import math
 from collections.abc import Container, Hashable, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import chain, combinations, pairwise
+from itertools import chain, combinations, compress
 from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
 
 from reliab.compiler.clusters.elements import (
     CERTAIN,
@@ -36,6 +38,7 @@ from reliab.watch import tick
 
 _MOST_BYTES = 100 * 10**6  # for the states; the search in Python could not get through more
 _MOST_STEPS = 5 * 10**6  # of the shorter sequences
+_MOST_ORDERS = 10**5  # of one set, if they have to be split
 _MOST_SEQUENCES = 3000  # of one cluster; each takes a small chain for its probability
 
 _Run: TypeAlias = tuple[int, frozenset[int]]  # a state, and the tosses that hit when they come up
@@ -93,34 +96,52 @@ def minimal_sequences(cluster: Cluster, memory: int) -> list[FailureSequence]:
     return found
 
 
-def alone(cluster: Cluster, sequence: FailureSequence, taken_as_given: Container[int]) -> Cluster:
+def alone(cluster: Cluster, sequence: FailureSequence, taken_as_given: Container[int], is_only_way: bool) -> Cluster:
     """`cluster` where nothing but `sequence` can happen, with the output that it has, and that its harm lasts now.
 
-    Its tosses that are `taken_as_given` are sure to hit.
+    Its tosses that are `taken_as_given` are sure to hit. With `is_only_way`, no other sequence is made of its failures,
+    so the cluster's own output says that.
     """
     elements = list(cluster.structure.elements)
-
-    def added(element: Element) -> int:
-        elements.append(element)
-        return len(elements) - 1
-
-    has_happened = {}  # a repair may since have undone it, and left the harm
+    members = {}  # for each of the sequence, the element that is true when it has happened
     for position, element in enumerate(cluster.structure.elements):
         if position in sequence.elements:
-            has_happened[position] = added(Latch(element.part if isinstance(element, Toss) else position))
+            members[position] = element.part if isinstance(element, Toss) else position
             if isinstance(element, Toss) and position in taken_as_given:
                 elements[position] = replace(element, chance=CERTAIN)
         elif isinstance(element, Part):
             elements[position] = replace(element, rate=NONE, dormant_rate=NONE)
         elif isinstance(element, Hit | Toss) and element.chance != CERTAIN:
             elements[position] = Fixed(False)
-    in_order = [Priority((has_happened[early], late), needs_all=True, strict=False) for early, late in sequence.before]
     (output,) = cluster.structure.outputs
-    required = (output, *has_happened.values(), *(added(Latch(added(gate))) for gate in in_order))
-    structure = Structure((*elements, Vote(len(required), required)), (len(elements),))
+    required = [output] if is_only_way else [output, *_add_witnesses(elements, output, members, sequence.before)]
+    structure = Structure((*elements, Vote(len(required), tuple(required))), (len(elements),))
     more = len(structure.elements) - len(cluster.names)
     names = (*cluster.names, *[cluster.names[output]] * more)
     return Cluster(structure, cluster.numbers, names, (*cluster.places, *[cluster.places[output]] * more))
+
+
+def _add_witnesses(
+    elements: list[Element], output: int, members: dict[int, int], before: tuple[tuple[int, int], ...]
+) -> list[int]:
+    """Add to `elements` those that say that the `members` have happened, in the order `before`, and list them.
+
+    A failure that the output cannot be true without must still hold. Any other may since have been repaired and have
+    left its harm, so it is enough that it came at some time. That doubles the states.
+    """
+
+    def added(element: Element) -> int:
+        elements.append(element)
+        return len(elements) - 1
+
+    shown = explore(Layout(Structure(tuple(elements), (output, *members.values()))), _MOST_BYTES).outputs
+    must_hold = set(compress(members, np.ravel(shown[shown[:, 0], 1:].all(axis=0))))
+    witnesses = {at: each if at in must_hold else added(Latch(each)) for at, each in members.items()}
+    orders = []
+    for early, late in before:
+        in_order = added(Priority((witnesses[early], late), needs_all=True, strict=False))
+        orders.append(in_order if late in must_hold else added(Latch(in_order)))
+    return [*witnesses.values(), *orders]
 
 
 class _Search:
@@ -212,13 +233,32 @@ def _merge(table: dict[Any, _Sequences], key: Hashable, sequences: _Sequences) -
 
 
 def _as_partial_orders(sequences: _Sequences) -> Iterator[FailureSequence]:
-    earlier = sequences.earlier
-    if sequences.count == _orders_that_keep(earlier):
-        parts = sorted(earlier, key=lambda part: (len(earlier[part]), part))
-        direct = {part: earlier[part].difference(*(earlier[each] for each in earlier[part])) for part in parts}
-        yield FailureSequence(tuple(parts), tuple((first, part) for part in parts for first in sorted(direct[part])))
-    else:
-        yield from (FailureSequence(order, tuple(pairwise(order))) for order in sequences.orders())
+    if sequences.count == _orders_that_keep(sequences.earlier):
+        yield _keeping(sequences.earlier)
+        return
+    if sequences.count > _MOST_ORDERS:
+        raise TooManyStates(sequences.count)
+    parts = sorted(sequences.earlier)
+    stack = [np.array([[order.index(part) for part in parts] for order in sequences.orders()])]
+    while stack:
+        tick()
+        places = stack.pop()  # a row for each order, and a column for each part
+        times_earlier = (places[:, :, np.newaxis] < places[:, np.newaxis, :]).sum(axis=0)
+        is_always = times_earlier == len(places)
+        earlier = {part: frozenset(compress(parts, column)) for part, column in zip(parts, is_always.T, strict=True)}
+        if len(places) == _orders_that_keep(earlier):
+            yield _keeping(earlier)
+        else:  # split by the pair that most nearly keeps one order
+            first, second = divmod(int(np.where(is_always, 0, times_earlier).argmax()), len(parts))
+            is_earlier = places[:, first] < places[:, second]
+            stack += [places[~is_earlier], places[is_earlier]]
+
+
+def _keeping(earlier: dict[int, frozenset[int]]) -> FailureSequence:
+    """The sequence in which each part comes after those that are `earlier` for it."""
+    parts = sorted(earlier, key=lambda part: (len(earlier[part]), part))
+    direct = {part: earlier[part].difference(*(earlier[each] for each in earlier[part])) for part in parts}
+    return FailureSequence(tuple(parts), tuple((first, part) for part in parts for first in sorted(direct[part])))
 
 
 def _orders_that_keep(earlier: dict[int, frozenset[int]]) -> int:
