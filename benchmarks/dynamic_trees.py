@@ -23,6 +23,8 @@ _START_SECONDS = 5  # that a process may take before its clock starts
 
 
 def by_reliab(path: Path) -> tuple[float, float]:
+    import scipy.special  # noqa: F401  # reliab imports these on need
+
     import reliab
     import reliab.compiler.clusters.lowering
     import reliab.engines.clusters.process

@@ -113,9 +113,9 @@ class _Loader:
                 draft.usual_mission = draft.usual_mission or USUAL_MISSION
                 blueprint = replace(blueprint, usual_mission=draft.usual_mission)
         if needs_blueprint(draft):  # a table may have brought an index
-            return replace(built(blueprint), files=tuple(self._files))
+            return built(blueprint).noting(files=tuple(self._files))
         yield_to_groups(draft)
-        return replace(check(draft), files=tuple(self._files))
+        return check(draft).noting(files=tuple(self._files))
 
     def _include(self, folder: Path, chain: dict[str, str], include: "Include") -> None:
         """Follow an `include` or a `data` statement of a `.rel` file in `folder`."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 from reliab.errors import BadValue, Diagnostic
 from reliab.model.blocks.block import Block
@@ -163,6 +164,12 @@ class Specification:
         if Question in classes or Call in map(type, in_parameters):
             features.add("derived")
         return frozenset(features)
+
+    def noting(self, **fields: Any) -> "Specification":
+        """A copy with new `fields` other than its definitions. It keeps what has been worked out from those."""
+        new = replace(self, **fields)
+        vars(new).update({name: value for name, value in vars(self).items() if name not in vars(new)})
+        return new
 
     def with_numbers(self, changed: Mapping[str, Definition]) -> "Specification":
         """A copy with the `changed` definitions, which must differ from the old ones in their numbers alone."""

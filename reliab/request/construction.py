@@ -83,7 +83,7 @@ def built(blueprint: Blueprint, new_value: NewValue = no_new_value) -> Specifica
             draft.definitions[position] = replace(definition, value=new)
     _check_passed_names(draft)
     specification = checked_with_shape(draft, list(shaping))
-    return replace(specification, blueprint=blueprint if shaping else None)
+    return specification.noting(blueprint=blueprint if shaping else None)
 
 
 def checked_with_shape(draft: Draft, shaping: Sequence[str]) -> Specification:
@@ -93,7 +93,7 @@ def checked_with_shape(draft: Draft, shaping: Sequence[str]) -> Specification:
         if isinstance(upgrade, Upgrade) and upgrade.event.name in fixed:
             message = f"`{upgrade.event.name}` shapes the model, as a bound or an index, so it cannot be upgraded"
             draft.diagnostics.append(Diagnostic(message, upgrade.place, "compare its values with `sweep`"))
-    return replace(check(draft), parts=tuple(draft.parts), shaping=tuple(fixed))
+    return check(draft).noting(parts=tuple(draft.parts), shaping=tuple(fixed))
 
 
 def _expanded_with_tables(blueprint: Blueprint, new_value: NewValue) -> tuple[Draft, dict[str, Expression | None]]:

@@ -32,6 +32,11 @@ def as_condition(term: Formula) -> Operation:
     return Operation("and", (term, Truth(True)), place=term.place)
 
 
+def _is_ever(numbers: Numbers) -> bool:
+    """Whether `numbers` are other than 0 in some case. `np.any` is slow on one float, and this runs for every event."""
+    return bool(numbers.any() if isinstance(numbers, np.ndarray) else numbers)
+
+
 class Builder:
     """Makes the elements for some terms. `position` has the element of each term, and of each rule by its name.
 
@@ -212,7 +217,7 @@ class Builder:
         if reference in self._standby.sleeping_in:
             role = "is a spare"
         life = self._read_life(event, self._values, role)
-        feels_sleep = bool(np.any(life.dormant != 1) or np.any(life.fails_to_start.true))
+        feels_sleep = bool(_is_ever(life.dormant != 1) or _is_ever(life.fails_to_start.true))
         units = self._units(reference) if feels_sleep else ()
         tosses = [
             *self._toss(event, event.name, life.at_first, ()),
@@ -242,7 +247,7 @@ class Builder:
 
     def _toss(self, event: Event, name: str, chance: Chance, units: tuple[int, ...]) -> list[int]:
         """The toss of `event` at time 0, or whenever one of `units` wakes it. Empty if it never comes up."""
-        if not np.any(chance.true):
+        if not _is_ever(chance.true):
             return []
         make = partial(elements.Toss, self.position[Reference(event.name)], self._chance(chance), units)
         return [self._element((event.name, units, "toss"), name, event.place, make)]
@@ -254,7 +259,7 @@ class Builder:
 
     def _hit(self, trigger: Trigger) -> Element:
         chance = ALWAYS if trigger.probability is None else trigger_chance(trigger, self._values)
-        if not np.any(chance.true):
+        if not _is_ever(chance.true):
             return Fixed(False)
         return elements.Hit(self._term(trigger.source), self._chance(chance))
 
@@ -281,14 +286,14 @@ class Builder:
     # Numbers. Equal ones share a position, which is how like parts are known.
 
     def _rate(self, rate: Numbers) -> int:
-        return self._number(rate) if np.any(rate) else NONE
+        return self._number(rate) if _is_ever(rate) else NONE
 
     def _chance(self, chance: Chance) -> int:
-        return self._number(chance.true, chance.false) if np.any(chance.false) else CERTAIN
+        return self._number(chance.true, chance.false) if _is_ever(chance.false) else CERTAIN
 
     def _number(self, *sides: Numbers) -> int:
-        arrays = [np.atleast_1d(np.asarray(side, float)) for side in sides]
-        arrays = [array[:1] if (array == array[0]).all() else array for array in arrays]
+        arrays = [np.array(side, float, ndmin=1) for side in sides]
+        arrays = [array[:1] if len(array) > 1 and (array == array[0]).all() else array for array in arrays]
         key = b"/".join(array.tobytes() for array in arrays)
         if key not in self._number_positions:
             self._number_positions[key] = len(self._numbers)

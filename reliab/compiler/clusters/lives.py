@@ -1,5 +1,6 @@
 """The numbers that a basic event brings into a chain, read from how its probability is written."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,18 @@ from reliab.model.arithmetic.value import Value, single, to_chance, to_floats
 from reliab.model.blocks.block import Block
 from reliab.model.definitions import Event
 from reliab.model.inspection import has_process
-from reliab.model.terms import Call, Expression, Occurrence, ParameterName, Question, RateShare, Summary, Term, parts
+from reliab.model.terms import (
+    Call,
+    Expression,
+    Number,
+    Occurrence,
+    ParameterName,
+    Question,
+    RateShare,
+    Summary,
+    Term,
+    parts,
+)
 
 _LAWS = ("exponential", "erlang", "repairable")
 _ONLY_THESE = "only `exponential`, `erlang`, `repairable` and plain probabilities are exact there"
@@ -54,6 +66,27 @@ def life_of(event: Event, values: Values, role: str) -> Life:
     share = to_floats(values.value_of(term.share, PROBABILITY))
     with np.errstate(all="ignore"):
         return life._replace(rate=share * life.rate, at_first=share_of_risk(life.at_first, share))
+
+
+class Lives:
+    """A `life_of` that remembers the lives under `values`: each event is read once, and so is each plain law."""
+
+    def __init__(self, read: Callable[[Event, Values, str], Life], values: Values) -> None:
+        self._read = read
+        self._values = values
+        self._known: dict[str | Expression, Life] = {}
+
+    def __call__(self, event: Event, values: Values, role: str) -> Life:
+        if values is not self._values:
+            return self._read(event, values, role)
+        key = event.probability if _is_law_of_numbers(event.probability) else event.name
+        if key not in self._known:
+            self._known[key] = self._read(event, values, role)
+        return self._known[key]
+
+
+def _is_law_of_numbers(term: Expression) -> bool:
+    return isinstance(term, Call) and has_process(term) and all(type(each) is Number for each in term.arguments)
 
 
 def is_plain_probability(term: Expression, values: Values) -> bool:

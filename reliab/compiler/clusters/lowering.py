@@ -127,17 +127,17 @@ class DynamicLowering:
         conditions = [lowering._formula(condition) for condition in self.plan.groups[number].conditions]
         ways = []  # for each combination, the literal of each output
         for combination, cluster in self.clusters[number]:
+            solved = self._values.cluster(cluster)
             if not conditions:
-                self.variables[number] = len(lowering.slots), self._values.cluster(cluster).patterns
-            outputs = self._add_cluster(cluster)
+                self.variables[number] = len(lowering.slots), solved.patterns
+            outputs = self._add_cluster(cluster, solved)
             holds = [literal if value else literal ^ 1 for literal, value in zip(conditions, combination, strict=True)]
             ways.append([lowering._all([*holds, output]) for output in outputs] if holds else outputs)
         return [lowering._any(each) for each in zip(*ways, strict=True)] if conditions else ways[0]
 
-    def _add_cluster(self, cluster: Cluster) -> list[int]:
+    def _add_cluster(self, cluster: Cluster, solved: SolvedCluster) -> list[int]:
         """Add the variable of `cluster`, and return the literals of its outputs."""
         lowering = self._lowering
-        solved: SolvedCluster = self._values.cluster(cluster)
         slot = len(lowering.slots)
         start = time.perf_counter()
         variable = lowering._table((), lowering._cluster_state(cluster, solved))

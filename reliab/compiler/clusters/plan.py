@@ -17,7 +17,7 @@ from typing import NamedTuple
 from reliab.compiler.clusters.building import Builder, LifeReader, as_condition
 from reliab.compiler.clusters.elements import Cluster, Fixed, Part
 from reliab.compiler.clusters.like_parts import like_parts
-from reliab.compiler.clusters.lives import life_of
+from reliab.compiler.clusters.lives import Lives, life_of
 from reliab.compiler.clusters.terms import Lasting, count_of, crew_size, is_monotone
 from reliab.compiler.values import Values
 from reliab.errors import ResourceLimitError, name_list
@@ -65,7 +65,7 @@ class Plan:
         self._values = values
         self._specification = values.specification
         self._all_chains = all_chains
-        self._read_life = read_life
+        self._read_life = Lives(read_life, values)
         self._kept_out = kept_out
         self._lasting = Lasting(values)
         self._under_sources: dict[str, set[str] | None] = {}  # by trigger; None if its source can recover
@@ -102,8 +102,8 @@ class Plan:
             assumed = dict(zip(group.conditions, combination, strict=True))
             builder = Builder(values, assumed, read_life=self._read_life)
             outputs = builder.build(group.outputs)
-            if self._read_life is life_of and (copies := like_parts(builder, outputs)):
-                builder = Builder(values, assumed, copies)
+            if copies := like_parts(builder, outputs):
+                builder = Builder(values, assumed, copies, self._read_life)
             yield combination, builder.cluster(group.outputs)
 
     def builder(self, assumed: Mapping[Formula, bool | None] | None = None) -> Builder:

@@ -9,6 +9,7 @@ In any other state, parts age and are repaired at their rates.
 """
 
 from collections.abc import Hashable, Iterator
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -71,15 +72,16 @@ def next_moves(layout: Layout, states: Array) -> tuple[Moves, Array] | None:
     source = np.concatenate([offer.columns for offer in offers])
     old = states.take(source, axis=1)
     change = Change(old, old.copy())
-    end = 0
-    for offer in offers:
-        start, end = end, end + len(offer.columns)
+    ends = [0, *accumulate(len(offer.columns) for offer in offers)]
+    for offer, (start, end) in zip(offers, pairwise(ends), strict=True):
         _apply(layout, change.new[:, start:end], offer)
     propagate(layout, change)
 
     def spread(name: str) -> Array:
-        per_offer = [np.broadcast_to(getattr(offer, name), len(offer.columns)) for offer in offers]
-        return np.asarray(np.concatenate(per_offer, dtype=np.int32, casting="unsafe")[change.move])
+        by_column = np.empty(ends[-1], np.int32)
+        for offer, (start, end) in zip(offers, pairwise(ends), strict=True):
+            by_column[start:end] = getattr(offer, name)
+        return by_column[change.move]
 
     source, kind = source[change.move], spread("kind")
     choice = np.where(kind == IS_FAILED, -1 - source, change.move)

@@ -37,11 +37,12 @@ _MOST_SECONDS = 1800  # for a chain that is too large for a dense matrix
 
 def cluster_process(cluster: Cluster, kept: dict[Hashable, Any], memory: int) -> "ClusterProcess":
     """The process of `cluster`. Its skeleton is taken from `kept`, or left there for others of the same structure."""
-    if cluster.structure not in kept:
+    known = kept.get(cluster.structure)
+    if known is None:
         with refusing(cluster, memory):
             layout = Layout(cluster.structure)
-            kept[cluster.structure] = skeleton_of(layout, explore(layout, memory)), _Latest()
-    return ClusterProcess(cluster, *kept[cluster.structure])
+            known = kept[cluster.structure] = skeleton_of(layout, explore(layout, memory)), _Latest()
+    return ClusterProcess(cluster, *known)
 
 
 class _Latest:

@@ -60,7 +60,7 @@ def check(draft: Draft) -> Specification:
     _warnings_or_raise(list(initiator_faults(specification)))
     if names.has_standby_laws or names.spares or any(isinstance(each, Rule) for each in definitions.values()):
         warnings += _warnings_or_raise(list(coupling_faults(specification, names.has_standby_laws)))
-        specification = replace(specification, warnings=warnings)
+        specification = specification.noting(warnings=warnings)
     _check_upgrades_in_use(specification)
     return specification
 

@@ -98,7 +98,7 @@ def coupling_faults(specification: Specification, has_standby_laws: bool) -> Ite
 
 def replaced_laws(specification: Specification, values: NewValues) -> Iterator[Diagnostic]:
     """Warnings of new `values` that take from an event under a dynamic gate or a rule more than was likely meant."""
-    if not specification.coupling.holders:
+    if not any(isinstance(specification.definitions[name], Event) for name in values):
         return
     in_dynamics = specification.in_dynamics(
         *map(Reference, (*specification.coupling.holders, *specification.coupling.rules))
