@@ -133,7 +133,7 @@ def repairman(n, rate, repair, size):
     return [weight / sum(weights) for weight in weights]
 
 
-@pytest.mark.parametrize(("n", "size", "k"), [(3, 1, 2), (400, 3, 12)])
+@pytest.mark.parametrize(("n", "size", "k"), [(3, 1, 2), pytest.param(400, 3, 12, marks=pytest.mark.slow)])
 def test_like_parts_under_a_crew_are_counted_and_keep_their_digits(n, size, k):
     text = (
         f"event c[1 to {n}] = repairable(1e-8, 1)\ncrew f: size = {size}, repairs = [c[*]]\ngate g = atleast({k}, c[*])"
