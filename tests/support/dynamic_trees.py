@@ -54,6 +54,7 @@ class Tree:
         used = {name for gate in self.gates.values() for name in gate.inputs}
         self._define(r.choice(["or", "and", "atleast", "or", "pand"]), [n for n in self._free if n not in used], "top")
         self._add_rules()
+        self.listed = {i for i in range(len(self.triggers)) if not plain and (seed + i) % 2}  # those that are `ordered`
 
     def _event(self, waits=False):
         r, name = self.random, f"e{len(self.events)}"
@@ -125,8 +126,9 @@ class Tree:
             lines.append(
                 f"gate {name} = " + (f" {kind} ".join(inputs) if kind in ("and", "or") else f"{kind}({listed})")
             )
-        for source, dependents, chance in self.triggers:
-            lines.append(f"trigger {source}: {', '.join(dependents)}" + f", probability = {chance}" * bool(chance))
+        for i, (source, dependents, chance) in enumerate(self.triggers):
+            settings = f", probability = {chance}" * bool(chance) + ", ordered = true" * (i in self.listed)
+            lines.append(f"trigger {source}: {', '.join(dependents)}{settings}")
         lines += [f"{kind} {', '.join(members)}" for kind, members in self.limits]
         if self.crew:
             lines.append(f"crew c: size = {self.crew[0]}, repairs = [{', '.join(self.crew[1])}]")
@@ -316,8 +318,16 @@ class WholeChain:
 
     def _settled(self, state):
         due = (self._triggered(state) | state.hits) - self.true(state) - self.forced.keys()
-        ways = [self._changed(state, name, self.tree.events[name].phases) for name in self.first if name in due]
-        ways = list(filter(None, ways))
+        changes = {
+            name: self._changed(state, name, event.phases) for name, event in self.tree.events.items() if name in due
+        }
+        next_ones = set()
+        for hit in state.hits:
+            able = [
+                name for name in (self.tree.triggers[hit][1] if isinstance(hit, int) else [hit]) if changes.get(name)
+            ]
+            next_ones.update(able[:1] if hit in self.tree.listed else able)
+        ways = [changes[name] for name in self.first if name in next_ones]
         self.had_a_choice |= len(ways) > 1
         return self._tossed(*ways[0]) if ways else {state: 1.0}
 
