@@ -5,6 +5,7 @@ import itertools
 import math
 import os
 import pickle
+import warnings
 
 import pytest
 
@@ -76,6 +77,14 @@ def test_a_short_shock_is_ranked_by_the_harm_that_outlasts_it():
     surge = next(each for each in model.importance(target).events if each.event == "surge")
     assert surge.criticality == close(1 - model.value(target, do={"surge": False}) / model.value(target), 1e-8)
     assert surge.criticality > 0.8
+
+
+def test_an_importance_below_the_rounding_of_its_chain_gets_a_warning():
+    text = (
+        "mission 1; event a = exponential(1e-14); event b = exponential(1); event x = 0.5; gate top = pand(a, b) or x"
+    )
+    with pytest.warns(reliab.ReliabWarning, match="`b` are small differences"):
+        reliab.loads(text).importance("top")
 
 
 def test_sensitivity_moves_the_rates_and_never_a_probability_at_the_end(plant):
@@ -171,6 +180,51 @@ def test_a_set_counts_for_as_long_as_its_harm_lasts():
     ]
 
 
+def test_the_failure_that_wakes_a_warm_spare_stays_in_its_set():
+    text = """mission 1; event mains = exponential(2); event diesel = exponential(1, dormant = 0.001); event bus = 0
+    gate no_power = spare(mains, diesel); trigger diesel: bus; gate top = no_power or bus"""
+    both = 2 / 1.001 * (-math.expm1(-1) + math.expm1(-2.001) / 2.001)
+    assert [(each.events, each.probability) for each in reliab.loads(text).cutsets("top").cut_sets] == [
+        (("mains", "diesel"), close(both)),
+        (("diesel",), close(-math.expm1(-0.001))),
+    ]
+
+
+def test_an_event_that_must_fail_twice_is_a_single_point_and_gets_the_credit():
+    model = reliab.loads("""mission 1 year; event surge = repairable(1e-3, mttr = 1)
+    event guard = repairable(1e-9, mttr = 100); trigger surge: guard; gate top = pand(guard, surge)""")
+    result = model.cutsets("top")
+    assert result.single_points == ("surge [more than once]",)
+    twice, both = result.cut_sets
+    assert twice.probability == close(model.probability("top", params={"guard": "repairable(0, mttr = 100)"}))
+    assert (both.events, both.probability) == (("guard", "surge"), pytest.approx(1e-7 * 1e-3, rel=0.02))
+
+
+def test_sets_that_miss_the_wait_for_a_crew_get_a_warning():
+    model = reliab.loads("""mission 1000; event busy = repairable(1, 1); event pump = repairable(1e-3, 1)
+    crew c: size = 1, repairs = [busy, pump]""")
+    with pytest.warns(reliab.ReliabWarning, match="add up to only 0.000999, of 0.00249"):
+        model.cutsets("pump")
+
+
+def test_a_target_that_only_a_repair_can_bring_about_gets_a_warning():
+    model = reliab.loads("""mission 1; event a = repairable(1, 1); event b = exponential(1); event c = exponential(1)
+    in_order a, b, c; gate top = por(c, a)""")
+    with pytest.warns(reliab.ReliabWarning, match="add up to only 0, of"):
+        assert model.cutsets("top").count == 0
+
+
+@pytest.mark.slow
+def test_without_repair_the_sets_of_random_trees_add_up_to_the_target_or_more():
+    checked = 0
+    for tree in (Tree(seed) for seed in range(80)):
+        with contextlib.suppress(reliab.ReliabError), warnings.catch_warnings(action="ignore"):
+            result = reliab.loads(tree.text()).cutsets("top", time=1, top=0, cutoff=1)
+            assert result.count or result.left_out_probability >= result.probability * (1 - 1e-9), tree.text()
+            checked += 1
+    assert checked > 60
+
+
 def test_a_table_under_a_dynamic_gate_is_in_the_sets_that_need_it():
     text = """mission 1; event a = exponential(1); event b = exponential(1, dormant = 0); gate duty = a
     node switch [ok, stuck] = [0.99, 0.01]; trigger switch is stuck: b; gate top = spare(duty, b)"""
@@ -199,20 +253,25 @@ def minimal_orders(whole):
     (start,) = whole.start
 
     def end_of(order):
-        """The last state; None if some failure cannot happen, or comes after the top is true."""
-        state = start
+        """The last state, and each failure's rate; None if one cannot happen, or comes after the top is true."""
+        state, rates = start, {}
         for name in order:
-            ends = [ends for mover, _, ends in whole.moves(state) if mover == name]
-            if not ends or "top" in whole.true(state):
+            moves = [move for move in whole.moves(state) if move[0] == name]
+            if not moves or "top" in whole.true(state):
                 return None
-            (state,) = ends[0]
-        return state
+            _, rates[name], (state,) = moves[0]
+        return state, rates
 
-    names, found = list(whole.tree.events), []
+    def stands_in(shorter, rates):
+        """Whether the failures of `shorter` are among those of `rates`, in their order, and none is slower."""
+        rest = iter(rates)
+        return all(name in rest and rate >= rates[name] for name, rate in shorter.items())
+
+    names, found = list(whole.tree.events), {}
     for order in itertools.chain.from_iterable(itertools.permutations(names, n) for n in range(len(names) + 1)):
-        is_longer = any(all(name in rest for name in shorter) for shorter in found for rest in [iter(order)])
-        if not is_longer and (end := end_of(order)) and "top" in whole.true(end):
-            found.append(order)
+        end, rates = end_of(order) or (None, None)
+        if end and "top" in whole.true(end) and not any(stands_in(shorter, rates) for shorter in found.values()):
+            found[order] = rates
     return set(found)
 
 

@@ -13,7 +13,7 @@ from reliab.compiler.cut_set_lowering import AsLogic
 from reliab.engines.cut_sets.family import Family, find_family
 from reliab.engines.cut_sets.modules import Element, Kind
 from reliab.engines.cut_sets.statistics import SetStatistics
-from reliab.errors import ReliabError, name_list
+from reliab.errors import ReliabError, name_list, warn
 from reliab.laws.quantities import Array
 from reliab.model.arithmetic.value import single
 from reliab.model.terms import Formula
@@ -23,6 +23,7 @@ from reliab.request.scenario import Scenario, title_of
 
 _RANKS_BY_ORDER = 0.5  # as the probability of every event, it makes the smallest sets the most probable
 _RANKING_DIGITS = 13  # sets whose probabilities agree this far are ranked by order, and then by name
+_NEARLY_ALL = 0.9  # of the exact probability; sequences that add up to less have missed something that matters
 _ROUNDING = 1e-12  # probabilities this close, as a share of either, differ by rounding alone
 
 
@@ -82,6 +83,8 @@ def cut_sets(
     selection = measures.select(longest, least)
     count = sum(selection.by_order.values())
     probability = None if sets.unknown else scenario.number(target)
+    if kind == "cut" and probability and scenario.specification.in_dynamics(target):
+        _warn_if_short(target, measures.rare_event(), probability)
     if approximations and sets.family.has_rivals():
         notes.append("Some sets exclude others, so the upper bound is their sum.")
     return CutSets(
@@ -176,6 +179,15 @@ def _single_points(sets: NamedSets, measures: SetStatistics, kind: Kind) -> tupl
             if conditions and sets.family.holds([element, *conditions]):
                 alone.append(number)
     return tuple(sorted(sets.names[element] for element in alone))
+
+
+def _warn_if_short(target: Formula, total: float, exact: float) -> None:
+    """Warn if the `total` of all sets is well below the `exact` probability, which only repair can bring about."""
+    if total < _NEARLY_ALL * exact:
+        warn(
+            f"the cut sets of `{title_of(target)}` add up to only {total:.3g}, of {exact:.3g}; they miss what comes of "
+            "repair, such as the wait for a crew or failures that come again, so rank the events by `importance`"
+        )
 
 
 def _not_just_below(bound: float, exact: float | None) -> float:

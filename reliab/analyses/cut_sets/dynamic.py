@@ -17,8 +17,9 @@ from reliab.compiler.clusters.plan import Group, Plan
 from reliab.compiler.cut_set_lowering import AsLogic
 from reliab.compiler.graph import FALSE
 from reliab.compiler.values import Values
+from reliab.engines.clusters.isolation import alone, by_own_rates, repeated_failures
 from reliab.engines.clusters.refusals import refusing
-from reliab.engines.clusters.sequences import FailureSequence, alone, minimal_sequences
+from reliab.engines.clusters.sequences import FailureSequence, minimal_sequences
 from reliab.errors import ReliabError, name_list
 from reliab.model.definitions import Event
 from reliab.model.inspection import lacks_probability
@@ -118,11 +119,15 @@ class _AsSequences(_WithAnyRates):
         conditions = {toss: self._sets._formula(term) for toss, term in builder.tosses.items()}
         with refusing(cluster, self._sets.memory):
             sequences = minimal_sequences(cluster, self._sets.memory)
+            repeated = list(repeated_failures(cluster, sequences))
         members = [frozenset(sequence.elements) for sequence in sequences]
-        literals = [
-            self._add_sequence(cluster, sequence, conditions, is_only_way=sum(other <= own for other in members) == 1)
-            for sequence, own in zip(sequences, members, strict=True)
-        ]
+        literals = [self._add_sequence(cluster, sequence, conditions, is_only_way=True) for sequence in repeated]
+        for sequence, own in zip(sequences, members, strict=True):
+            # What a part does by failing again has a set of its own, and must not be credited to the parts it triggers.
+            has_repeated = any(own.issuperset(each.elements) for each in repeated)
+            is_only_way = not has_repeated and sum(other <= own for other in members) == 1
+            seen = by_own_rates(cluster, sequence) if has_repeated else cluster
+            literals.append(self._add_sequence(seen, sequence, conditions, is_only_way))
         return [self._sets._any([FALSE, *literals])]
 
     def _add_sequence(
@@ -140,7 +145,7 @@ class _AsSequences(_WithAnyRates):
         literals = [conditions[element] for element in sequence.elements if element in conditions]
         for name, chance in zip(names, chances, strict=True):
             sets.sequence_of[len(sets.slots)] = first
-            sets.causes[len(sets.slots)] = name
+            sets.causes[len(sets.slots)] = f"{name} [more than once]" if sequence.is_repeated else name
             literals.append(sets._table((), chance, free=True))
         if names:
             sets.before[first] = [(cluster.names[early], cluster.names[late]) for early, late in sequence.before]

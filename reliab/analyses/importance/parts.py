@@ -152,8 +152,7 @@ def _difference(first: Array, second: Array) -> tuple[Array, Array]:
     is_rare = first[1] + second[1] < 1
     difference = np.where(is_rare, first[1] - second[1], second[0] - first[0])
     noise = _NOISE_OF_A_CHAIN * np.where(is_rare, np.fmax(first[1], second[1]), np.fmax(first[0], second[0]))
-    is_none = np.abs(difference) <= noise
-    return np.where(is_none, 0.0, difference), np.where(is_none, 0.0, noise)
+    return np.where(np.abs(difference) <= noise, 0.0, difference), noise
 
 
 def _refine(parts: Parts, compiled: Influences) -> None:

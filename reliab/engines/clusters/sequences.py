@@ -1,7 +1,9 @@
 """The minimal sequences of failures that make the one output of a cluster true. Repair plays no part in them.
 
-A sequence is minimal if none that is made of it by leaving something out makes the output true, at any point. The
-search lengthens sequences one failure at a time, and carries along the states that all those shorter ones are in.
+A sequence is minimal if none that is made of it by leaving something out makes the output true, at any point. A spare
+that fails while it waits does not stand in for one that fails once it is woken, which can be far more likely.
+
+The search lengthens sequences one failure at a time, and carries along the states that all the shorter ones are in.
 Sequences with the same failures, the same state and the same shorter states have the same future, and go on as one.
 
 The orders of one set of failures are then given together, as the pairs that come in the same order in all of them, if
@@ -9,7 +11,7 @@ every order that keeps those pairs is among them. Otherwise they are split by so
 """
 
 import math
-from collections.abc import Container, Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, combinations, compress
 from typing import Any, NamedTuple, TypeAlias
@@ -17,18 +19,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from reliab.compiler.clusters.elements import (
-    CERTAIN,
     NONE,
     Cluster,
     Element,
-    Fixed,
-    Hit,
-    Latch,
     Part,
-    Priority,
     Structure,
-    Toss,
-    Vote,
 )
 from reliab.engines.clusters.exploration import Explored, TooManyStates, explore
 from reliab.engines.clusters.layout import Layout
@@ -36,7 +31,7 @@ from reliab.engines.clusters.moves import AGES, HITS, IS_FAILED, MISSES
 from reliab.errors import ResourceLimitError
 from reliab.watch import tick
 
-_MOST_BYTES = 100 * 10**6  # for the states; the search in Python could not get through more
+MOST_BYTES = 100 * 10**6  # for the states; the search in Python could not get through more
 _MOST_STEPS = 5 * 10**6  # of the shorter sequences
 _MOST_ORDERS = 10**5  # of one set, if they have to be split
 _MOST_SEQUENCES = 3000  # of one cluster; each takes a small chain for its probability
@@ -52,6 +47,7 @@ class FailureSequence(NamedTuple):
 
     elements: tuple[int, ...]
     before: tuple[tuple[int, int], ...]
+    is_repeated: bool = False  # it is one part, which has to be repaired and to fail again
 
 
 @dataclass
@@ -82,8 +78,8 @@ def minimal_sequences(cluster: Cluster, memory: int) -> list[FailureSequence]:
     ]
     found: list[FailureSequence] = []
     try:
-        explored = explore(Layout(Structure(tuple(simple), cluster.structure.outputs)), min(memory, _MOST_BYTES))
-        for hits, sequences in _Search(explored).minimal():
+        explored = explore(Layout(Structure(tuple(simple), cluster.structure.outputs)), min(memory, MOST_BYTES))
+        for hits, sequences in _Search(explored, simple).minimal():
             for sequence in _as_partial_orders(sequences):
                 found.append(sequence._replace(elements=(*sequence.elements, *sorted(hits))))
                 if len(found) > _MOST_SEQUENCES:
@@ -96,68 +92,23 @@ def minimal_sequences(cluster: Cluster, memory: int) -> list[FailureSequence]:
     return found
 
 
-def alone(cluster: Cluster, sequence: FailureSequence, taken_as_given: Container[int], is_only_way: bool) -> Cluster:
-    """`cluster` where nothing but `sequence` can happen, with the output that it has, and that its harm lasts now.
-
-    Its tosses that are `taken_as_given` are sure to hit. With `is_only_way`, no other sequence is made of its failures,
-    so the cluster's own output says that.
-    """
-    elements = list(cluster.structure.elements)
-    members = {}  # for each of the sequence, the element that is true when it has happened
-    for position, element in enumerate(cluster.structure.elements):
-        if position in sequence.elements:
-            members[position] = element.part if isinstance(element, Toss) else position
-            if isinstance(element, Toss) and position in taken_as_given:
-                elements[position] = replace(element, chance=CERTAIN)
-        elif isinstance(element, Part):
-            elements[position] = replace(element, rate=NONE, dormant_rate=NONE)
-        elif isinstance(element, Hit | Toss) and element.chance != CERTAIN:
-            elements[position] = Fixed(False)
-    (output,) = cluster.structure.outputs
-    required = [output] if is_only_way else [output, *_add_witnesses(elements, output, members, sequence.before)]
-    structure = Structure((*elements, Vote(len(required), tuple(required))), (len(elements),))
-    more = len(structure.elements) - len(cluster.names)
-    names = (*cluster.names, *[cluster.names[output]] * more)
-    return Cluster(structure, cluster.numbers, names, (*cluster.places, *[cluster.places[output]] * more))
-
-
-def _add_witnesses(
-    elements: list[Element], output: int, members: dict[int, int], before: tuple[tuple[int, int], ...]
-) -> list[int]:
-    """Add to `elements` those that say that the `members` have happened, in the order `before`, and list them.
-
-    A failure that the output cannot be true without must still hold. Any other may since have been repaired and have
-    left its harm, so it is enough that it came at some time. That doubles the states.
-    """
-
-    def added(element: Element) -> int:
-        elements.append(element)
-        return len(elements) - 1
-
-    shown = explore(Layout(Structure(tuple(elements), (output, *members.values()))), _MOST_BYTES).outputs
-    must_hold = set(compress(members, np.ravel(shown[shown[:, 0], 1:].all(axis=0))))
-    witnesses = {at: each if at in must_hold else added(Latch(each)) for at, each in members.items()}
-    orders = []
-    for early, late in before:
-        in_order = added(Priority((witnesses[early], late), needs_all=True, strict=False))
-        orders.append(in_order if late in must_hold else added(Latch(in_order)))
-    return [*witnesses.values(), *orders]
-
-
 class _Search:
     """The search on the explored states of a cluster."""
 
-    def __init__(self, explored: Explored) -> None:
+    def __init__(self, explored: Explored, elements: Sequence[Element]) -> None:
         self._is_top = explored.outputs[:, 0].tolist()
         self._after: dict[int, dict[int, int]] = {}  # by state, and by the part that fails
+        self._waits: set[tuple[int, int]] = set()  # those pairs in which the part fails at a lower rate, as it waits
         self._then: dict[int, int] = {}  # for an instant without a toss
         self._tossed: dict[int, dict[int, tuple[int, int]]] = {}  # by state and by HITS or MISSES: the toss, the state
         self._steps = 0
         moves = explored.moves
-        columns = (each.tolist() for each in (moves.source, moves.element, moves.kind, explored.target))
-        for source, element, kind, target in zip(*columns, strict=True):
+        columns = (each.tolist() for each in (moves.source, moves.element, moves.kind, moves.number, explored.target))
+        for source, element, kind, number, target in zip(*columns, strict=True):
             if kind == AGES:
                 self._after.setdefault(source, {})[element] = target
+                if isinstance(part := elements[element], Part) and number != part.rate:
+                    self._waits.add((source, element))
             elif kind == IS_FAILED:
                 self._then[source] = target
             else:
@@ -177,12 +128,18 @@ class _Search:
                     _merge(finished, (failed, hits), replace(sequences, ways=list(sequences.ways)))
                     continue
                 for part, reached in self._after.get(state, {}).items():
-                    with_part = {(self._after.get(other, {}).get(part, other), kept) for other, kept in shorter}
+                    with_part = {(self._as_well(other, part, state), kept) for other, kept in shorter}
                     for run, others in self._outcomes(reached, hits, {(state, hits), *shorter, *with_part}):
                         one_more = _Sequences(sequences.count, sequences.earlier | {part: failed}, [(sequences, part)])
                         _merge(longer, (failed | {part}, run, others), one_more)
             yield from ((hits, sequences) for (_, hits), sequences in finished.items())
             level = longer
+
+    def _as_well(self, shorter: int, part: int, state: int) -> int:
+        """The state of a `shorter` sequence after `part` fails there too, if it can do so as readily as in `state`."""
+        if (shorter, part) in self._waits and (state, part) not in self._waits:
+            return shorter
+        return self._after.get(shorter, {}).get(part, shorter)
 
     def _outcomes(self, state: int, hits: frozenset[int], shorter: set[_Run]) -> Iterator[tuple[_Run, frozenset[_Run]]]:
         """The ways in which the instant `state` can end, each with the shorter runs, if it may still be minimal."""
