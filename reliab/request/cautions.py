@@ -65,8 +65,6 @@ def _about_tests(
     values: Values, terms: Sequence[Term], summaries: Sequence[Summary], is_curve: bool
 ) -> Iterator[Diagnostic]:
     """Warnings that the mission does not fit the cycles of tests, or that one instant of them is asked for."""
-    if values.specification.features.isdisjoint({"tested", "mod"}):
-        return
     over_the_mission = [each.expression for each in summaries if each.measure != "long_run" and not each.over]
     untested = untested_events(values, over_the_mission if is_curve else [*terms, *over_the_mission])
     if untested:

@@ -67,3 +67,9 @@ def test_a_mission_that_ends_within_a_cycle_is_flagged():
     assert 1 - short / model.value("long_run(P(a))") == pytest.approx(1 / 6, rel=1e-3)
     assert model.value("average(P(a), over = 6000 hours)") == short
     assert model.value("average(P(a))", time=82_000) > short
+
+
+def test_a_tested_law_in_the_question_alone_gets_the_warning_about_the_mission():
+    model = reliab.loads("mission 10 years; event a = min(1, mission_time() / 100 years)")
+    with pytest.warns(reliab.ReliabWarning, match="the mission ends before the first test"):
+        model.value("average(P(a) * tested(1e-6 per hour, 20 years))")
