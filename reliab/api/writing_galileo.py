@@ -71,7 +71,7 @@ def _settings(values: Values, event: Event) -> dict[str, float]:
 def _require_no_early_truth(specification: Specification) -> None:
     """Refuse what is true from before the start, where the order counts. Galileo can only fail it just after."""
     holders = specification.coupling.holders
-    under = specification.in_dynamics(*map(Reference, (*holders, *specification.coupling.rules)))
+    under = specification.all_in_dynamics()
     for definition in (specification.definitions[name] for name in (*holders, *sorted(under))):
         is_true = isinstance(definition, House) and definition.value
         if is_true or Truth(True) in walk(*definition.formulas()):

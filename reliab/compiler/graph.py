@@ -99,6 +99,11 @@ def reachable(graph: Graph, nodes: Iterable[int]) -> list[int]:
     return sorted(seen)
 
 
+def tables_among(graph: Graph, nodes: Iterable[int]) -> list[int]:
+    """Those of `nodes` that are tables, in their order."""
+    return [number for number in nodes if graph[number].op == Op.TABLE]
+
+
 def above(graph: Graph, nodes: Iterable[int]) -> set[int]:
     """`nodes` and all that depend on them."""
     dependent = set(nodes)

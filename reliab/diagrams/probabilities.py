@@ -78,12 +78,8 @@ def solve(scenario: Scenario, outline: Outline) -> Figures:
 def _test_for(scenario: Scenario, has_it: Callable[[Formula], bool], names: set[str]) -> Callable[[Formula], bool]:
     """A test of whether a formula or the evidence depends on one of `names`, or on a formula that `has_it`."""
     specification = scenario.specification
-    names = names | {
-        name for name in specification.inputs if any(map(has_it, specification.definitions[name].formulas()))
-    }
-    for name in specification.cone(map(Reference, specification.inputs)) if names else ():
-        if not names.isdisjoint(specification.inputs[name]):
-            names.add(name)
+    holders = [name for name in specification.inputs if any(map(has_it, specification.definitions[name].formulas()))]
+    names = specification.with_users([*names, *holders], map(Reference, specification.inputs))
 
     def by_itself(formula: Formula) -> bool:
         return has_it(formula) or any(use.name in names for use in references(formula))

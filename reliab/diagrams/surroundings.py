@@ -89,12 +89,7 @@ def _note_what_is_left(outline: Outline, specification: Specification, acting: s
     rules = [name for name in rules if name in outline.shown]
     outline.rule_numbers = {name: number for number, name in enumerate(rules, 1)}
     roots = [each.name for root in outline.roots for each in _members(outline, outline.definitions[root])]
-    below = {reference.name for reference in references(*map(outline.formula, roots))}
-    queue = list(below)
-    for name in queue:  # it grows meanwhile
-        new = [each for each in specification.inputs.get(name, ()) if each not in below]
-        below.update(new)
-        queue += new
+    below = set(specification.written_under(map(outline.formula, roots)))
     ties = {tie for name in acting for tie in specification.coupling.ties.get(name, ())}
     outside = [tie for tie in ties if tie not in below]
     outline.rivals = {tie for tie in outside if not isinstance(outline.definitions[tie], Rule)}

@@ -209,6 +209,10 @@ class Specification:
         events = [term for term in tied if isinstance(self.definitions[term.name], Event)]
         return {definition.name for definition in self.needed(*gates, *events)}
 
+    def all_in_dynamics(self) -> set[str]:
+        """`in_dynamics` for the whole model."""
+        return self.in_dynamics(*map(Reference, (*self.coupling.holders, *self.coupling.rules)))
+
     def terms_under(self, *terms: Term) -> list[Term]:
         """Every term in `terms`, and in the definitions that they need."""
         return walk(*terms, *(term for definition in self.needed(*terms) for term in definition.terms()))
@@ -311,6 +315,24 @@ class Specification:
                         tied = [Reference(tie)] if tie in self.inputs else self.definitions[tie].formulas()
                         order += self._inputs_first(tied, seen)
         return order
+
+    def written_under(self, formulas: Iterable[Formula]) -> list[str]:
+        """The names under `formulas`, from the top down, without those that they are only tied to."""
+        names = list(dict.fromkeys(reference.name for reference in references(*formulas)))
+        seen = set(names)
+        for name in names:  # it grows meanwhile
+            new = [each for each in self.inputs.get(name, ()) if each not in seen]
+            seen.update(new)
+            names += new
+        return names
+
+    def with_users(self, names: Iterable[str], formulas: Iterable[Formula]) -> set[str]:
+        """`names`, and each variable under `formulas` that has one of them under it."""
+        found = set(names)
+        for name in self.cone(formulas) if found else ():
+            if not found.isdisjoint(self.inputs[name]):
+                found.add(name)
+        return found
 
     def _inputs_first(self, formulas: Iterable[Formula], seen: set[str]) -> list[str]:
         """The variables and networks under `formulas` that are not yet `seen`, each after its inputs."""

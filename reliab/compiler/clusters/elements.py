@@ -188,6 +188,13 @@ class Cluster(NamedTuple):
     names: tuple[str, ...]
     places: tuple[Place | None, ...]
 
+    def rebuilt(self, elements: Sequence[Element], output: int) -> "Cluster":
+        """A cluster of one output, with `elements` in place of its own. Any further ones are named after its output."""
+        (old,) = self.structure.outputs
+        more = len(elements) - len(self.names)
+        names, places = (*self.names, *[self.names[old]] * more), (*self.places, *[self.places[old]] * more)
+        return Cluster(Structure(tuple(elements), (output,)), self.numbers, names, places)
+
     def has_rates(self) -> bool:
         """Whether anything in it happens after time 0."""
         parts = [element for element in self.structure.elements if isinstance(element, Part)]

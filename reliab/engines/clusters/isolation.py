@@ -46,7 +46,7 @@ def by_own_rates(cluster: Cluster, sequence: FailureSequence) -> Cluster:
         replace(each, triggers=(), turns=()) if isinstance(each, Part) and at in sequence.elements else each
         for at, each in enumerate(cluster.structure.elements)
     )
-    return Cluster(Structure(elements, cluster.structure.outputs), cluster.numbers, cluster.names, cluster.places)
+    return cluster.rebuilt(elements, cluster.structure.outputs[0])
 
 
 def alone(cluster: Cluster, sequence: FailureSequence, taken_as_given: Container[int], is_only_way: bool) -> Cluster:
@@ -68,10 +68,7 @@ def alone(cluster: Cluster, sequence: FailureSequence, taken_as_given: Container
             elements[position] = Fixed(False)
     (output,) = cluster.structure.outputs
     required = [output] if is_only_way else [output, *_add_witnesses(elements, output, members, sequence.before)]
-    structure = Structure((*elements, Vote(len(required), tuple(required))), (len(elements),))
-    more = len(structure.elements) - len(cluster.names)
-    names = (*cluster.names, *[cluster.names[output]] * more)
-    return Cluster(structure, cluster.numbers, names, (*cluster.places, *[cluster.places[output]] * more))
+    return cluster.rebuilt([*elements, Vote(len(required), tuple(required))], len(elements))
 
 
 def _add_witnesses(

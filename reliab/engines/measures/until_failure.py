@@ -8,7 +8,7 @@ are only counted. That serves a vote that fails after a few of many parts, with 
 import numpy as np
 
 from reliab.compiler.clusters.building import Builder
-from reliab.compiler.clusters.elements import Latch, Part, Structure
+from reliab.compiler.clusters.elements import Latch, Part
 from reliab.compiler.clusters.like_parts import like_parts
 from reliab.compiler.values import Values
 from reliab.engines.clusters.process import cluster_process
@@ -33,11 +33,7 @@ def hours_until(values: Values, target: Formula, memory: int) -> Array | None:
         elements, (output,) = cluster.structure
         if sum(isinstance(element, Part) for element in elements) > _MOST_PARTS:
             return None
-        latched = cluster._replace(
-            structure=Structure((*elements, Latch(output)), (len(elements),)),
-            names=(*cluster.names, cluster.names[output]),
-            places=(*cluster.places, cluster.places[output]),
-        )
+        latched = cluster.rebuilt([*elements, Latch(output)], len(elements))
         return np.asarray(cluster_process(latched, values.kept, min(memory, _MOST_BYTES)).hours_while_false())
     except ReliabError:
         if seconds_left() <= 0:

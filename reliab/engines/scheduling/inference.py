@@ -218,10 +218,7 @@ def _apart_by_dynamics(specification: Specification, targets: Sequence[Formula])
     A chain that had to show many outputs at once could forget nothing. Empty if no target is of that kind.
     """
     coupling = specification.coupling
-    dynamic = {*coupling.holders, *coupling.ties}
-    for name in specification.cone(targets) if dynamic else ():
-        if not dynamic.isdisjoint(specification.inputs[name]):
-            dynamic.add(name)
+    dynamic = specification.with_users([*coupling.holders, *coupling.ties], targets)
     alone = {
         at
         for at, target in enumerate(targets)

@@ -12,7 +12,7 @@ from reliab.model.dynamic import Crew, Restriction, Trigger
 from reliab.model.inspection import has_process, standby_laws
 from reliab.model.specification import Specification
 from reliab.model.spelling import spell
-from reliab.model.terms import Call, Cases, Formula, Number, Operation, Question, Reference, WithUnit, references
+from reliab.model.terms import Call, Cases, Formula, Number, Operation, Question, Reference, WithUnit
 from reliab.model.timing import Timing
 
 _MOST_SHOWN = 4  # names in one message
@@ -100,9 +100,7 @@ def replaced_laws(specification: Specification, values: NewValues) -> Iterator[D
     """Warnings of new `values` that take from an event under a dynamic gate or a rule more than was likely meant."""
     if not any(isinstance(specification.definitions[name], Event) for name in values):
         return
-    in_dynamics = specification.in_dynamics(
-        *map(Reference, (*specification.coupling.holders, *specification.coupling.rules))
-    )
+    in_dynamics = specification.all_in_dynamics()
     timing = Timing(specification)
     for name, new in values.items():
         old = specification.definitions[name]
@@ -154,7 +152,7 @@ def _lasting_triggers(specification: Specification) -> Iterator[Diagnostic]:
 def _odd_spares(specification: Specification) -> Iterator[Diagnostic]:
     """Warnings of spare gates that are likely not what was meant, by the laws of their inputs."""
     for gate, owner in specification.coupling.standby.owners.items():
-        first, others = (_names_in(specification, inputs) for inputs in (gate.operands[:1], gate.operands[1:]))
+        first, others = (specification.written_under(inputs) for inputs in (gate.operands[:1], gate.operands[1:]))
         first_laws, other_laws = _laws_of(specification, first), _laws_of(specification, others)
         starts_awake = gate not in specification.coupling.standby.sleeping_in
         if starts_awake and other_laws and standby_laws(first_laws) and not standby_laws(other_laws):
@@ -166,17 +164,6 @@ def _odd_spares(specification: Specification) -> Iterator[Diagnostic]:
         if plain and _has_repair(first_laws):
             message = f"{name_list(plain, most=_MOST_SHOWN)} is one toss for all time, and not one at each claim"
             yield Diagnostic.warning(message, gate.place, "for a failure on demand, give the spare `fails_to_start`")
-
-
-def _names_in(specification: Specification, formulas: Iterable[Formula]) -> list[str]:
-    """The variables that are written under `formulas`, without those that they are only tied to."""
-    names = list(dict.fromkeys(reference.name for reference in references(*formulas)))
-    seen = set(names)
-    for name in names:  # it grows meanwhile
-        new = [each for each in specification.inputs[name] if each not in seen]
-        seen.update(new)
-        names += new
-    return names
 
 
 def _is_a_bare_chance(definition: Definition) -> bool:

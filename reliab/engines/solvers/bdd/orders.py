@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
-from reliab.compiler.graph import Graph, Op
+from reliab.compiler.graph import Graph, Op, tables_among
 from reliab.compiler.modules import Module
 from reliab.engines.solvers.elimination.order import greedy
 
@@ -140,7 +140,7 @@ def _walk(module: Module, rank: _Rank, rerank: bool = False) -> Order:
             finished.append(current)
             if rerank:
                 placed |= 1 << current
-    return _tables(graph, finished)
+    return tables_among(graph, finished)
 
 
 def _shared_first(order: Order, uses: Sequence[int]) -> Order:
@@ -159,7 +159,7 @@ def _separators_first(module: Module) -> Order:
         number = stack.pop()
         order.append(number)
         stack += sorted(below[number], key=lambda child: -size[child])  # so the smallest part comes next
-    return _tables(module.graph, order)
+    return tables_among(module.graph, order)
 
 
 def _elimination_forest(graph: Graph) -> tuple[list[int], list[list[int]], list[int]]:
@@ -187,7 +187,3 @@ def _elimination_forest(graph: Graph) -> tuple[list[int], list[list[int]], list[
         else:
             roots.append(number)
     return roots, below, size
-
-
-def _tables(graph: Graph, nodes: Sequence[int]) -> Order:
-    return [number for number in nodes if graph[number].op == Op.TABLE]

@@ -10,7 +10,7 @@ folded away. The pass back needs that: the vote has a probability given such a v
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from reliab.compiler.graph import FALSE, TRUE, Graph, Op, reachable
+from reliab.compiler.graph import FALSE, TRUE, Graph, Op, reachable, tables_among
 from reliab.engines.solvers.interface import Declined
 from reliab.engines.solvers.tally.plans import Cases, Copies, Fixed, Plan, Reaches, Step, Total, Variable, plan_of
 from reliab.engines.solvers.tally.tasks import (
@@ -18,7 +18,6 @@ from reliab.engines.solvers.tally.tasks import (
     as_vote,
     independent_groups,
     node_to_fix,
-    variables_among,
     with_state,
 )
 from reliab.watch import tick
@@ -90,9 +89,7 @@ class Planner:
             return self._cases(self._state_of(graph, variable, depth), [Planned(test, []) for test in tests])
         vote = as_vote(node)
         vote = min(vote, vote.of_the_others(), key=lambda either: either.threshold)
-        plan, variables = self.count(
-            Task(graph, vote.inputs), variables_among(graph, reachable(graph, [number])), depth
-        )
+        plan, variables = self.count(Task(graph, vote.inputs), tables_among(graph, reachable(graph, [number])), depth)
         return Planned(self._plan(Reaches(plan, vote.threshold, vote.negated)), variables)
 
     def _cases(self, cause: Planned, branches: Sequence[Planned]) -> Planned:

@@ -41,11 +41,6 @@ def as_vote(gate: Node) -> Vote:
     return Vote(gate.inputs, len(gate.inputs) if gate.op == Op.AND else gate.argument)
 
 
-def variables_among(graph: Graph, nodes: Sequence[int]) -> list[int]:
-    """Those of `nodes` that are variables."""
-    return [number for number in nodes if graph[number].op == Op.TABLE]
-
-
 def independent_groups(task: Task) -> list[tuple[Task, list[int]]]:
     """The parts of `task` that share nothing, without its constants. With each comes the old number of its nodes."""
     graph = task.graph
