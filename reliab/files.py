@@ -8,8 +8,11 @@ import unicodedata
 import zlib
 from contextlib import suppress
 from pathlib import Path
+from typing import TypeAlias
 
 from reliab.errors import Diagnostic, Place, ReliabError, ResourceLimitError, Source, model_error
+
+File: TypeAlias = str | os.PathLike[str]
 
 LARGEST_FILE = 256 * 2**20
 DEEPEST_INCLUDE = 64

@@ -1,9 +1,8 @@
-"""`Model`: loading one, drawing it and writing it. Each analysis brings its methods from its `interface.py`."""
+"""`Model`: loading one and writing it. Each analysis brings its methods from its `interface.py`."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from reliab.analyses.bounds.interface import BoundsMethods
 from reliab.analyses.comparison.interface import ComparisonMethods
@@ -14,9 +13,7 @@ from reliab.analyses.fleets.interface import FleetMethods
 from reliab.analyses.importance.interface import ImportanceMethods
 from reliab.analyses.investment.interface import InvestmentMethods
 from reliab.analyses.markov.interface import MarkovMethods
-from reliab.analyses.queries import compute as queries
 from reliab.analyses.queries.interface import QueryMethods
-from reliab.analyses.queries.result import Run
 from reliab.analyses.routes.interface import RouteMethods
 from reliab.analyses.sensitivity.interface import SensitivityMethods
 from reliab.analyses.strikes.interface import StrikeMethods
@@ -24,24 +21,17 @@ from reliab.analyses.survivability.interface import SurvivabilityMethods
 from reliab.analyses.sweep.interface import SweepMethods
 from reliab.analyses.timeline.interface import TimelineMethods
 from reliab.analyses.uncertainty.interface import UncertaintyMethods
+from reliab.api.drawing import DrawingMethods
 from reliab.api.loading import load_files, load_text
+from reliab.api.reporting import ReportMethods
 from reliab.errors import ReliabError, warn
-from reliab.files import as_path, write_whole
-from reliab.model.components.statements import Part
-from reliab.model.dynamic import Crew
+from reliab.files import File, as_path
 from reliab.model.specification import Specification
-from reliab.model.structures import EventTree, Network
-from reliab.model.terms import Formula, Reference
-from reliab.request import arguments
 from reliab.request.amounts import Amount
-from reliab.request.arguments import Given, Options
-from reliab.request.cautions import warn_about
+from reliab.request.arguments import Options
 
 if TYPE_CHECKING:
     from pgmpy.models import DiscreteBayesianNetwork
-
-File: TypeAlias = str | os.PathLike[str]
-_PREVIEW: Options = {"max_memory": "200MB"}  # showing a model in a notebook must not start long work
 
 
 def load(path: File | Sequence[File], *, data: File | Sequence[File] = ()) -> "Model":
@@ -83,6 +73,8 @@ class Model(
     StrikeMethods,
     SurvivabilityMethods,
     FleetMethods,
+    DrawingMethods,
+    ReportMethods,
 ):
     """A checked model. It is immutable and can be pickled. It keeps what it compiles, so later queries are quicker.
 
@@ -138,63 +130,6 @@ class Model(
 
         with self._scenario({"time": time, "max_memory": max_memory}) as scenario:
             write(as_path(path), scenario, time is not None)
-
-    def draw(
-        self,
-        path: File,
-        target: str | None = None,
-        given: Given = None,
-        *,
-        depth: int | None = None,
-        probabilities: bool = True,
-        parts: Literal["once", "boxes", "all"] | None = None,
-        chain: bool = False,
-        **options: Unpack[Options],
-    ) -> None:
-        """Draw `target`, or the whole model, to `depth` levels below it. `path` ends in .svg, .png, .pdf or .dot.
-
-        `parts` draws like parts `once` with their count, which is the default in a model that has parts; or each as one
-        of the `boxes`; or `all` of them. A part can be the target. `chain` draws the Markov chains behind the target's
-        dynamic gates instead.
-        """
-        from reliab.diagrams.drawing import draw
-
-        with self._scenario(options, given) as scenario:
-            specification = scenario.specification
-            named = specification.definitions.get(target) if isinstance(target, str) else None
-            subject: Formula | Part | None = next((part for part in specification.parts if part.name == target), None)
-            if isinstance(named, Network | EventTree | Crew):
-                subject = Reference(named.name)
-            elif target is not None and (named or subject is None):
-                subject = arguments.formula(specification, target)
-            draw(as_path(path), scenario, subject, depth, probabilities, parts, chain)
-
-    def report(self, path: File, **options: Unpack[Options]) -> Run:
-        """Write one self-contained HTML file with results, diagrams and analyses. Returns what `run` would."""
-        from reliab.report.page import report
-
-        file = as_path(path)
-        if file.suffix.lower() not in (".html", ".htm"):
-            raise ReliabError(f"cannot write a report to {file}: the name must end in `.html`")
-        overrides = [f"{name} = {value!s}" for name, value in (options.get("params") or {}).items()]
-        if options.get("time") is not None:
-            overrides.append(f"time = {options['time']!s}")
-        with self._scenario(options) as scenario:
-            warn_about(scenario, queries.asked_at_the_mission(scenario.values))
-            found = queries.run(scenario)
-            if scenario.given():
-                overrides.append(scenario.given())
-            write_whole(file, report(scenario, found, overrides).encode())
-        return found
-
-    def _repr_svg_(self) -> str | None:
-        from reliab.diagrams.drawing import svg
-
-        try:
-            with self._scenario(_PREVIEW) as scenario:
-                return svg(scenario)
-        except ReliabError:
-            return None
 
 
 def _unpickle(version: int, data: Any, kind: type[Model] = Model) -> Model:

@@ -4,14 +4,12 @@ from argparse import Namespace
 from pathlib import Path
 
 from reliab.cli.options import (
-    GIVEN,
     MEMORY,
     MODEL,
     SOLVING,
     SOURCES,
     TIME,
     TIMEOUT,
-    given,
     model_of,
     options,
     output_file,
@@ -19,46 +17,6 @@ from reliab.cli.options import (
 from reliab.cli.registry import argument, main_parser, subcommand
 from reliab.errors import ReliabError
 from reliab.files import decode, read_bytes, write_whole
-
-
-@subcommand(
-    MODEL,
-    argument("target", "a name, a formula or a part; by default the whole model", "TARGET", nargs="?"),
-    output_file("ends in .svg, .png, .pdf or .dot"),
-    argument("-d --depth", "levels below the target", "N", type=int),
-    argument("--no-probabilities", "draw the structure without solving it"),
-    argument(
-        "--parts",
-        "draw like parts once with their count (the default), each part as one box, or all of them",
-        "once|boxes|all",
-        choices=("once", "boxes", "all"),
-    ),
-    argument("--chain", "draw the Markov chains behind the target's dynamic gates"),
-    GIVEN,
-    *SOLVING,
-)
-def draw(arguments: Namespace) -> None:
-    """Draw a model with its probabilities.
-
-    Examples:
-      reliab draw cooling.rel -o cooling.svg
-      reliab draw cooling.rel --given alarm=true -o diagnosis.pdf
-      reliab draw tree.xml g12 --depth 2 -o g12.png
-      reliab draw plant.rel dry --chain -o states.svg
-    """
-    model = model_of(arguments)
-    solved = not arguments.no_probabilities
-    findings = given(model, arguments.given)
-    model.draw(
-        arguments.output,
-        arguments.target,
-        findings,
-        depth=arguments.depth,
-        probabilities=solved,
-        parts=arguments.parts,
-        chain=arguments.chain,
-        **options(arguments),
-    )
 
 
 @subcommand(MODEL, output_file("ends in .html"), *SOLVING)

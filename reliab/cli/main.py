@@ -9,7 +9,7 @@ import threading
 import traceback
 import warnings
 
-from reliab.cli import queries, files  # noqa: F401  # isort: skip  # each declares its commands, in this order
+from reliab.cli import queries, drawing, files  # noqa: F401  # isort: skip  # each declares its commands, in this order
 from reliab.cli.analyses import analysis_commands
 from reliab.cli.registry import COMMANDS, command_parser, main_parser
 from reliab.errors import ReliabError, ReliabWarning, ResourceLimitError, printable
