@@ -6,7 +6,6 @@ from reliab.compiler.values import Values
 from reliab.diagrams.outline import Outline
 from reliab.diagrams.parts import Closed
 from reliab.diagrams.standby import rivals_for, start_failure
-from reliab.diagrams.style import DIGITS
 from reliab.model.definitions import Definition
 from reliab.model.terms import Reference
 
@@ -29,7 +28,7 @@ def card_notes(outline: Outline, values: Values, definition: Definition) -> Iter
     elif (sharers := max(len(gates), likeness.sharers(name) if likeness else 0)) > 1:
         yield f"shared by {sharers:,} gates"
     if chance := start_failure(values, Reference(name)):
-        yield f"fails to start: {100 * chance:.{DIGITS}g}%"
+        yield f"fails to start: {100 * chance:.6g}%"
     rules = definition.ties if isinstance(definition, Closed) else values.specification.coupling.rules.get(name, ())
     numbers = sorted(outline.rule_numbers[rule] for rule in rules if rule in outline.rule_numbers)
     words = [f"rule {number}" for number in numbers]

@@ -14,7 +14,8 @@ from reliab.diagrams.canvas import Panel
 from reliab.diagrams.caption import moment_note
 from reliab.diagrams.chain_states import state_phrases
 from reliab.diagrams.graph_panels import Arrow, Node, graph_panel
-from reliab.diagrams.style import ACCENT, BROWN, DIGITS, MUTED, NOTE_SIZE, PALE_RED, SMALL_SIZE, TITLE_SIZE, WHITE
+from reliab.diagrams.number_format import NumberFormat, format_for
+from reliab.diagrams.style import ACCENT, BROWN, MUTED, NOTE_SIZE, PALE_RED, SMALL_SIZE, TITLE_SIZE, WHITE
 from reliab.diagrams.text import Line
 from reliab.engines.clusters.exploration import TooManyStates, explore
 from reliab.engines.clusters.instants import Skeleton, skeleton_of
@@ -22,8 +23,8 @@ from reliab.engines.clusters.layout import NEVER, TRUE, Layout
 from reliab.engines.clusters.process import ClusterProcess
 from reliab.engines.clusters.states import Unordered
 from reliab.errors import ReliabError, ResourceLimitError, name_list
+from reliab.laws.quantities import Array
 from reliab.model.terms import Formula, Occurrence, Question
-from reliab.output.tables import show_probability
 from reliab.output.units import PER_HOUR, Unit
 from reliab.request.scenario import Scenario, title_of
 from reliab.request.units import second_unit
@@ -49,6 +50,17 @@ class _Chain(NamedTuple):
     has_ties: bool  # it follows one of several orders, which all give the same outputs
 
 
+class _Figures(NamedTuple):
+    """The numbers of a chain: the rate from one state to another, and each state's probability at first and now."""
+
+    rates: dict[tuple[int, int], float]
+    start: Array
+    now: Array | None
+
+    def all(self) -> list[float]:
+        return [*self.rates.values(), *self.start, *(() if self.now is None else self.now)]
+
+
 def chain_panels(scenario: Scenario, targets: Sequence[Formula], probabilities: bool) -> tuple[list[Panel], list[str]]:
     """The panel of each chain under `targets`, and the notes for the caption."""
     if len(scenario.specification.tree_settings.groups(targets)) > 1:
@@ -69,7 +81,9 @@ def chain_panels(scenario: Scenario, targets: Sequence[Formula], probabilities: 
 
     rate = Occurrence("frequency", Question(plan.groups[0].outputs[0]))
     unit = second_unit(scenario.specification, rate, PER_HOUR, 1) or PER_HOUR
-    panels = [_panel(values, chain, unit, probabilities) for chain in chains]
+    figures = [_figures(values, chain, unit, probabilities) for chain in chains]
+    numbers = format_for(number for each in figures for number in each.all())
+    panels = [_panel(chain, each, numbers) for chain, each in zip(chains, figures, strict=True)]
     notes = []
     if probabilities:
         notes.append(moment_note(values, scenario.given()))
@@ -120,24 +134,34 @@ def _explored(group: Group, combination: tuple[bool, ...], cluster: Cluster) -> 
     )
 
 
-def _panel(values: Values, chain: _Chain, unit: Unit, probabilities: bool) -> Panel:
+def _figures(values: Values, chain: _Chain, unit: Unit, probabilities: bool) -> _Figures:
     markov = ClusterProcess(chain.cluster, chain.skeleton).chain()
     moves = markov.moves.tocoo()
+    ends = zip(moves.row.tolist(), moves.col.tolist(), strict=True)
+    now = markov.at(np.atleast_1d(values.cluster_moment(chain.cluster).hours))[:, 0] if probabilities else None
+    return _Figures(dict(zip(ends, unit.scaled(moves.data.tolist()), strict=True)), markov.start, now)
+
+
+def _panel(chain: _Chain, figures: _Figures, numbers: NumberFormat) -> Panel:
     arrows = [
-        Arrow(str(start), str(end), [Line(f"{rate / unit.size:.{DIGITS}g}", SMALL_SIZE)], directed=True)
-        for start, end, rate in zip(moves.row.tolist(), moves.col.tolist(), moves.data.tolist(), strict=True)
+        Arrow(str(start), str(end), [Line(numbers.number(rate), SMALL_SIZE)], directed=True)
+        for (start, end), rate in figures.rates.items()
     ]
     can_be_left = {arrow.start for arrow in arrows}
-    now = markov.at(np.atleast_1d(values.cluster_moment(chain.cluster).hours))[:, 0] if probabilities else None
+
+    def probability(weights: Array, state: int) -> str:
+        return numbers.probability(weights[state], np.delete(weights, state).sum())
+
     assert chain.skeleton.states is not None
     nodes = []
     for number, state in enumerate(chain.skeleton.states.T.tolist()):
         lines = _state_lines(chain, state)
-        if start := markov.start[number]:
-            share = "" if np.count_nonzero(markov.start) == 1 else f" with probability {start:.{DIGITS}g}"
+        if figures.start[number]:
+            is_sure = np.count_nonzero(figures.start) == 1
+            share = "" if is_sure else f" with probability {probability(figures.start, number)}"
             lines.insert(0, Line(f"start{share}", SMALL_SIZE, bold=True))
-        if now is not None:
-            lines.append(Line(show_probability(now[number], np.delete(now, number).sum(), DIGITS), color=ACCENT))
+        if figures.now is not None:
+            lines.append(Line(probability(figures.now, number), color=ACCENT))
         is_true = any(state[output] & TRUE for output in chain.layout.outputs)
         style = {"fillcolor": PALE_RED if is_true else WHITE, "penwidth": "1" if str(number) in can_be_left else "2"}
         nodes.append(Node(str(number), text.wrap_all(lines, _STATE_WIDTH), style))

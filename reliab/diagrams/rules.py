@@ -5,7 +5,7 @@ from contextlib import suppress
 from reliab.diagrams import text
 from reliab.diagrams.scene import Scene
 from reliab.diagrams.standby import places
-from reliab.diagrams.style import CARD_TEXT_WIDTH, DIGITS, MUTED, NOTE_SIZE, SMALL_SIZE
+from reliab.diagrams.style import CARD_TEXT_WIDTH, MUTED, NOTE_SIZE, SMALL_SIZE
 from reliab.diagrams.symbols import Symbol
 from reliab.diagrams.text import Line
 from reliab.errors import ReliabError
@@ -44,5 +44,6 @@ def _number(scene: Scene, rule: Rule) -> str:
     written = rule.quantities()[0].expression
     if scene.distributions or not scene.values.specification.questions_in(written):
         with suppress(ReliabError):
-            return f"{float(scene.values.number(rule.name)):.{DIGITS}g}"
+            value = float(scene.values.number(rule.name))
+            return f"{value:g}" if isinstance(rule, Crew) else scene.numbers.probability(value)
     return spell(written)

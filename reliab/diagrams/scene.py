@@ -1,18 +1,20 @@
 """What every kind of panel needs: the outline, the probabilities and the evidence, and how a variable is written."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from reliab.compiler.values import Values
 from reliab.diagrams import text
 from reliab.diagrams.canvas import Box, Panel, Point
 from reliab.diagrams.card_notes import card_notes
+from reliab.diagrams.number_format import NumberFormat, format_for
 from reliab.diagrams.outline import Outline
 from reliab.diagrams.style import (
     ACCENT,
     BROWN,
     CARD_TEXT_WIDTH,
-    DIGITS,
     INK,
     MUTED,
     NOTE_SIZE,
@@ -23,10 +25,13 @@ from reliab.diagrams.style import (
     WHITE,
 )
 from reliab.diagrams.text import Line
-from reliab.model.definitions import Definition
+from reliab.errors import ReliabError
+from reliab.laws.quantities import HOURS_IN_YEAR
+from reliab.model.arithmetic.value import to_chance
+from reliab.model.definitions import Definition, Layer
 from reliab.model.spelling import spell
+from reliab.model.structures import EventTree, Markov
 from reliab.model.terms import Formula, Operation, Reference
-from reliab.output.tables import show_probability
 
 FALSE, TRUE = 0, 1  # the positions of the two states in a distribution
 NO_FIGURE = "no figure"  # in place of a probability that was refused
@@ -41,6 +46,29 @@ class Scene:
     distributions: Mapping[Formula, Sequence[float]]  # empty when probabilities are not drawn
     evidence: Mapping[str, str]  # by name, words such as `observed: true` or `forced: false`
     refused: Mapping[Formula, str] = field(default_factory=dict)  # why each of these has no probability
+    other_figures: Sequence[float] = ()  # any more that a panel prints; they count in the choice of `numbers`
+
+    @cached_property
+    def numbers(self) -> NumberFormat:
+        """The format in which every panel writes its probabilities, frequencies and rates."""
+        figures = [*self.other_figures, *(weight for weights in self.distributions.values() for weight in weights)]
+        for definition in self.outline.shown_definitions() if self.distributions else ():
+            with suppress(ReliabError):  # then its panel has no such figures either
+                figures += self._own_figures(definition)
+        return format_for(figures)
+
+    def _own_figures(self, definition: Definition) -> Iterator[float]:
+        """The numbers other than `distributions` that are printed with `definition`."""
+        if isinstance(definition, Markov):
+            yield from self.values.chain_numbers(definition).moves.values()
+        elif isinstance(definition, Layer):
+            yield from map(float, to_chance(self.values.number(definition.name)))
+        elif isinstance(definition, EventTree) and definition.frequency:
+            per_year = float(self.values.number(definition.name)) * HOURS_IN_YEAR
+            yield per_year
+            for sequence in map(Reference, definition.sequences):
+                if sequence in self.distributions:
+                    yield per_year * self.distributions[sequence][TRUE]
 
     def probability_lines(self, formula: Formula, state: int = TRUE, word: str = "") -> list[Line]:
         """One line with `word` and the probability of a state of `formula`, or none if that was not solved."""
@@ -50,7 +78,7 @@ class Scene:
         if weights is None:
             return []
         complement = sum(weight for other, weight in enumerate(weights) if other != state)
-        number = show_probability(weights[state], complement, DIGITS)
+        number = self.numbers.probability(weights[state], complement)
         return [Line(f"{word} {number}".lstrip(), color=ACCENT)]
 
     def heading(self, definition: Definition, width: float = CARD_TEXT_WIDTH, name: str = "") -> list[Line]:

@@ -4,7 +4,6 @@ import numpy as np
 
 from reliab.compiler.clusters.lives import Life, life_of
 from reliab.compiler.values import Values
-from reliab.diagrams.style import DIGITS
 from reliab.errors import ReliabError
 from reliab.model.definitions import Event
 from reliab.model.terms import Formula, Operation, Reference
@@ -79,4 +78,4 @@ def _warmth(values: Values, unit: Formula) -> str:
         return "hot" if 1 in shares else "cold"
     if not shares or not all(0 < share < 1 for share in shares):
         return ""
-    return f"warm {100 * shares.pop():.{DIGITS}g}%" if len(shares) == 1 else "warm"
+    return f"warm {100 * shares.pop():.6g}%" if len(shares) == 1 else "warm"

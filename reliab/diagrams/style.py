@@ -7,7 +7,7 @@ TITLE_SIZE = 12
 NORMAL_SIZE = 10
 SMALL_SIZE = 9  # names, states and the caption
 NOTE_SIZE = 8
-DIGITS = 4  # significant digits of a number in a picture
+DIGITS = 3  # significant digits of a number in a picture
 
 # Text and lines
 INK = "#1b2530"

@@ -19,11 +19,11 @@ def test_a_cold_spare_has_three_states_with_rates_in_the_unit_of_the_model(tmp_p
     picture = Picture(reliab.loads(PAIR + "gate g = spare(a, b)"), tmp_path, "g", chain=True)
     first, second = math.exp(-2), 2 * (math.exp(-2) - math.exp(-3))
     assert picture.cards() == [
-        ["start", "working: a, b", f"{first:.4g}"],
-        ["failed: a", "working: b", "g uses b", f"{second:.4g}"],
-        ["g is true", f"{1 - first - second:.4g}"],
+        ["start", "working: a, b", f"{first:.3f}"],
+        ["failed: a", "working: b", "g uses b", f"{second:.3f}"],
+        ["g is true", f"{1 - first - second:.3f}"],
     ]
-    assert {"2", "3"} <= picture.words
+    assert {"2.00", "3.00"} <= picture.words
     assert "Rates are per year" in picture.text
 
 
@@ -31,13 +31,13 @@ def test_what_is_forgotten_is_not_named_and_like_parts_are_counted(tmp_path):
     picture = Picture(reliab.load(PLANT), tmp_path, chain=True, probabilities=False)
     assert ["no_changeover can no longer occur"] in picture.cards()
     assert ["no_air is true", "2 failed of the 3 like compressor[1]"] in picture.cards()
-    assert {"Chain of dry", "0.001078", "2.2e-05"} <= picture.words  # 1.1e-3, split by the 2% that fail to start
+    assert {"Chain of dry", "1.08e-3", "2.20e-5"} <= picture.words  # 1.1e-3, split by the 2% that fail to start
 
 
 def test_a_table_under_a_gate_gives_a_chain_for_each_of_its_states(tmp_path):
     text = "mission 1; event a = exponential(1); event c = 0.5; node n given c { true: 0.5; false: 0.1 }"
     picture = Picture(reliab.loads(text + "; gate g = pand(n, a)"), tmp_path, "g", chain=True)
-    assert {"given that n is true", "given that n is false", "0.6321"} <= picture.words
+    assert {"given that n is true", "given that n is false", "0.632"} <= picture.words
 
 
 def test_an_order_that_is_picked_is_owned_up_to(tmp_path):

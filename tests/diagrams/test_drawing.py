@@ -24,17 +24,17 @@ def test_drawing_needs_no_dot_program(tmp_path, monkeypatch, suffix, start):
 
 def test_posteriors_and_evidence_are_shown(tmp_path):
     reliab.load(EXAMPLES / "cooling.rel").draw(tmp_path / "a.svg", given={"alarm": True})
-    assert {"Severe storm", "0.3079", "observed: true", "AND", "OR"} <= set(words(tmp_path / "a.svg"))
+    assert {"Severe storm", "0.308", "observed: true", "AND", "OR"} <= set(words(tmp_path / "a.svg"))
 
 
 def test_a_defense_shows_what_is_left_after_each_layer(tmp_path):
     reliab.load(EXAMPLES / "layered_defense.rel").draw(tmp_path / "a.svg", "plant")
-    assert {"left 0.145", "left 0.069", "left 0.0345"} <= set(words(tmp_path / "a.svg"))
+    assert {"left 0.145", "left 0.0690", "left 0.0345"} <= set(words(tmp_path / "a.svg"))
 
 
 def test_a_path_is_a_block_diagram(tmp_path):
     reliab.loads("event a = 0.5; event b = 0.5; event c = 0.1; path p = k_of_n(2, a, b, c)").draw(tmp_path / "a.svg")
-    assert {"2/3", "fails 0.1", "down 0.3, up 0.7"} <= set(words(tmp_path / "a.svg"))
+    assert {"2/3", "fails 0.100", "down 0.300, up 0.700"} <= set(words(tmp_path / "a.svg"))
 
 
 @pytest.mark.parametrize("label", ["냉각수 상실", "Défaut élevé", "<b>x</b> & y", "a\\N ] }"])
@@ -60,9 +60,9 @@ def test_a_refused_picture_leaves_the_old_file(tmp_path):
 @pytest.mark.parametrize(
     ("example", "target", "shown"),
     [
-        ("flood_roads", "valley", {"village", "time 12", "down 0.085", "river is flood"}),
-        ("standby", "generators", {"both", "start", "0.00098 /h", "0.00103"}),
-        ("tank_fire", "rim_fire", {"No foam", "put_out → minor", "0.894, 0.001788 per year"}),
+        ("flood_roads", "valley", {"village", "time 12", "down 0.0850", "river is flood"}),
+        ("standby", "generators", {"both", "start", "0.00098 /h", "1.03e-3"}),
+        ("tank_fire", "rim_fire", {"No foam", "put_out → minor", "8.94e-1, 0.00179 per year"}),
     ],
 )
 def test_networks_chains_and_event_trees(tmp_path, example, target, shown):

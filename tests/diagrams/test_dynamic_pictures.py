@@ -25,7 +25,7 @@ def test_a_target_is_drawn_with_its_trigger_and_its_rival(tmp_path):
     picture = Picture(reliab.load(PLANT), tmp_path, "line_a")
     assert picture.inputs("line_a") == [("primary", "pump_a"), ("spare 1, warm 10%", "reserve")]
     assert picture.inputs("Rule 1: trigger") == [("trigger", "surge"), ("dependent", "pump_a")]
-    assert picture.card("line_a") == ["line_a", "0.5536"]
+    assert picture.card("line_a") == ["line_a", "0.554"]
     assert "acts from outside" in picture.card("line_b")
     assert {"WSP", "FDEP", "under rule 1", "shared by line_a, line_b", "fails to start: 2%"} <= picture.words
     assert not {"dry", "relay", "CREW"} & picture.words
@@ -59,7 +59,7 @@ def test_a_spare_is_as_warm_as_it_is_solved(tmp_path, dormant, more, word, tag):
 
 def test_a_spare_in_a_path_is_a_standby_arrangement(tmp_path):
     picture = drawn(tmp_path, EVENTS + "path p = series(c, spare(a, b)); trigger t: b, probability = 0.5", "p")
-    assert {"primary", "spare 1, hot", "under rule 1", "probability 0.5"} <= picture.words
+    assert {"primary", "spare 1, hot", "under rule 1", "probability 0.500"} <= picture.words
     assert "A switch uses the primary" in picture.text
     assert "HSP" not in picture.words
 
@@ -82,7 +82,7 @@ def test_a_gate_that_a_panel_only_names_gets_a_tree(tmp_path, holder):
 def test_a_refused_probability_is_left_out_alone(tmp_path):
     with pytest.warns(reliab.ReliabWarning, match="some probabilities are left out"):
         picture = drawn(tmp_path, RACE, "top")
-    assert [picture.card(name)[-1] for name in ("top", "g", "a", "c")] == ["no figure", "no figure", "0.8647", "0.6321"]
+    assert [picture.card(name)[-1] for name in ("top", "g", "a", "c")] == ["no figure", "no figure", "0.865", "0.632"]
     assert "No figure for `top` or `g`: `a` and `b` can fail at the same instant" in picture.text
 
 
@@ -90,9 +90,9 @@ def test_figures_that_there_is_no_time_for_are_left_out(tmp_path, monkeypatch):
     monkeypatch.setattr(probabilities, "_USUAL_SECONDS", -1)
     with pytest.warns(reliab.ReliabWarning, match="some probabilities are left out"):
         picture = drawn(tmp_path, EVENTS + "gate g = pand(a, b)", "g")
-    assert (picture.card("g")[-1], picture.card("a")[-1]) == ("no figure", "0.6321")
+    assert (picture.card("g")[-1], picture.card("a")[-1]) == ("no figure", "0.632")
     assert "takes too long" in picture.text
-    assert drawn(tmp_path, EVENTS + "gate g = pand(a, b)", "g", timeout=60).card("g")[-1] == "0.1998"
+    assert drawn(tmp_path, EVENTS + "gate g = pand(a, b)", "g", timeout=60).card("g")[-1] == "0.200"
 
 
 def test_rules_below_the_depth_are_counted(tmp_path):
