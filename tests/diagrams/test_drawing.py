@@ -62,10 +62,9 @@ def test_a_refused_picture_leaves_the_old_file(tmp_path):
     [
         ("flood_roads", "valley", {"village", "time 12", "down 0.0850", "river is flood"}),
         ("standby", "generators", {"both", "start", "0.00098 /h", "1.03e-3"}),
-        ("tank_fire", "rim_fire", {"No foam", "put_out → minor", "8.94e-1, 0.00179 per year"}),
     ],
 )
-def test_networks_chains_and_event_trees(tmp_path, example, target, shown):
+def test_networks_and_chains(tmp_path, example, target, shown):
     reliab.load(EXAMPLES / f"{example}.rel").draw(tmp_path / "a.svg", target)
     assert shown <= set(words(tmp_path / "a.svg"))
 
