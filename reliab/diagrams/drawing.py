@@ -111,7 +111,11 @@ def _page(
     obstacles = find_obstacles(scenario, outline)
     solvable = not obstacles.simulated and not obstacles.unknown
     figures = solve(scenario, outline) if probabilities and solvable else Figures({}, {})
-    scene = Scene(outline, scenario.values, figures.distributions, _evidence_words(scenario), figures.refused)
+    asked = None if isinstance(target, Part) else target
+    evidence = _evidence_words(scenario)
+    scene = Scene(
+        outline, scenario.values, figures.distributions, evidence, figures.refused, scenario=scenario, target=asked
+    )
 
     items = logic_items(scene)
     panels = _panels(scene, items)

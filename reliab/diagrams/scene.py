@@ -32,6 +32,7 @@ from reliab.model.definitions import Definition, Layer
 from reliab.model.spelling import spell
 from reliab.model.structures import EventTree, Markov
 from reliab.model.terms import Formula, Operation, Reference
+from reliab.request.scenario import Scenario
 
 FALSE, TRUE = 0, 1  # the positions of the two states in a distribution
 NO_FIGURE = "no figure"  # in place of a probability that was refused
@@ -47,6 +48,8 @@ class Scene:
     evidence: Mapping[str, str]  # by name, words such as `observed: true` or `forced: false`
     refused: Mapping[Formula, str] = field(default_factory=dict)  # why each of these has no probability
     other_figures: Sequence[float] = ()  # any more that a panel prints; they count in the choice of `numbers`
+    scenario: Scenario | None = None  # for a panel that works out figures of its own
+    target: Formula | None = None  # what the picture was asked for, if that is a formula
 
     @cached_property
     def numbers(self) -> NumberFormat:
