@@ -33,6 +33,7 @@ class RelLexer(RegexLexer):  # type: ignore[misc]
             (r'["“](?:[^"”\\\n]|\\.)*["”]', String),
             (r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?", Number),
             (r"(in|to)(?=[ \t]+[^\s=:,\"])", Keyword),
+            (r'source(?=[ \t]+["“])', Keyword),
             (r"(?<=\])\.", Punctuation),
             (words(("and", "or", "xor", "not", "is"), suffix=r"(?![\w.])"), Operator.Word),
             (words(("given", "at", "within", "per", "else"), suffix=r"(?![\w.])"), Keyword),

@@ -2,8 +2,8 @@
 
 Those pickles give each class by its module and its name, so a class that moves or is renamed gets a line here. Version
 1 also lists the fields of a model's parts in order, so a field that is added there goes last, and its class gets a line
-too. `tests/releases` has such pickles. Models are now written in the form of `model/storage.py`, which does not
-depend on the layout.
+too. Only `citation`, which all definitions share, stands earlier. `tests/releases` has such pickles. Models are now
+written in the form of `model/storage.py`, which does not depend on the layout.
 """
 
 import dataclasses
@@ -23,7 +23,15 @@ _MOVED_PARTS_OF_A_MODEL = (
     (terms, "Measure", terms.WithUnit),
     (block, "Fleet", fleet.Fleet),
 )
-_WITH_NEW_FIELDS: tuple[Any, ...] = (definitions.Gate, structures.EventTree)
+_WITH_NEW_FIELDS: tuple[Any, ...] = (
+    structures.Link,
+    *(
+        kind
+        for module in (definitions, structures, block, fleet)
+        for kind in vars(module).values()
+        if isinstance(kind, type) and issubclass(kind, definitions.Definition)
+    ),
+)
 # For each old module, the modules in which its classes are now. They are imported only when a pickle asks for one.
 _MOVED_RESULTS = {
     "analyses.comparison": ["analyses.comparison.result"],
@@ -57,9 +65,12 @@ def keep_old_names() -> None:
 
 
 def _set_with_defaults(part: Any, values: list[Any]) -> None:
-    """Give a part of a model the `values` of its first fields, and the others their defaults."""
-    for position, field in enumerate(dataclasses.fields(part)):
-        object.__setattr__(part, field.name, values[position] if position < len(values) else field.default)
+    """Give a part of a model the `values` of its fields. Those that an old pickle lacks get their defaults."""
+    fields = dataclasses.fields(part)
+    names = [field.name for field in fields if field.name != "citation" or len(values) == len(fields)]
+    given = dict(zip(names, values, strict=False))
+    for field in fields:
+        object.__setattr__(part, field.name, given.get(field.name, field.default))
 
 
 def _old_class(modules: list[str], name: str) -> type:

@@ -77,7 +77,11 @@ def _left_out(specification: Specification, name: str) -> list[Diagnostic]:
     asked += [f"assert {spell_requirement(requirement)}" for requirement in specification.requirements]
     costs = [d.name for d in definitions if isinstance(d, Upgrade) or (isinstance(d, Layer) and d.cost)]
     rest = [d.name for d in definitions if isinstance(d, Network) or (isinstance(d, EventTree) and d.frequency)]
+    remarks = list(dict.fromkeys(remark.word for remark in specification.remarks))
+    cited = [definition.name for definition in definitions if definition.citation]
     return [
+        *_warning(f"{name} has no place for the model's", remarks),
+        *_warning(f"{name} has no sources, so it leaves out those of", cited),
         *_warning(f"{name} has no queries or asserts, so it leaves out", asked),
         *_warning(f"{name} has no costs, so it leaves out the upgrades of", costs),
         *_warning(f"{name} has no links or frequencies, so it leaves out those of", rest),

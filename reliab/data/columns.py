@@ -15,7 +15,8 @@ from reliab.model.definitions import LAYER_NUMBERS
 VALUES = ("value", "probability", "availability", "unavailability", "rate", "mtbf")
 REPAIRS = ("mttr", "repair_rate")
 NUMBERS = (*VALUES, *REPAIRS, *LAYER_NUMBERS, "time")
-REMARKS = ("", "note", "notes", "comment", "comments", "source", "reference")  # ignored without a warning
+SOURCES = ("source", "sources", "reference", "references")  # kept, for the report
+REMARKS = ("", "note", "notes", "comment", "comments", *SOURCES)  # never a cause for a warning
 
 _LISTED = {  # for each kind of table, the columns that messages offer
     "links": ("from", "to", "network", "time", "availability", "mtbf", "mttr", "down", "one_way", "label"),

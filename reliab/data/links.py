@@ -95,6 +95,7 @@ class Links:
         elif link_row.one_way is not None:
             link = replace(link, one_way=False)
         link = replace(link, label=row.text("label", link.label))
+        link = replace(link, citation=row.citation_after(link.citation, keeps_numbers="time" not in row))
         if "time" in row:
             time = row.number("time")
             self._editor.warn_of_losses(row, link.time, time)
@@ -137,7 +138,7 @@ class Links:
         if not own and link.down is not None:
             message = f"this takes the place of `down = {spell(link.down)}`, which no longer fails `{link}`"
             row.warn(message, place, "to keep both, make the availability an event in `down`")
-        self._editor.put(event)
+        self._editor.put_from(row, event)
         return Reference(event.name, place=event.place)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from reliab.data.cells import Numerals
-from reliab.data.columns import COLUMNS, NUMBERS, REMARKS, REPAIRS, VALUES, column, columns_of
+from reliab.data.columns import COLUMNS, NUMBERS, REMARKS, REPAIRS, SOURCES, VALUES, column, columns_of
 from reliab.data.grids import Cell
 from reliab.data.sheets import Sheet
 from reliab.data.units import LOST_POWER, is_per_demand, known_unit, power_of_unit, units_in
@@ -29,6 +29,7 @@ class Row:
     units: Mapping[str, str]  # those of the header, by key
     numerals: Numerals
     notes: list[Diagnostic]  # where its warnings go
+    citation: str = ""  # where its numbers come from
 
     def __contains__(self, key: str) -> bool:
         return key in self.cells
@@ -45,6 +46,10 @@ class Row:
         if key not in self.cells:
             raise BadValue(f"this row has no `{key}`", self.place, "fill it in, or start the row with #")
         return self.cells[key].text
+
+    def citation_after(self, old: str, keeps_numbers: bool) -> str:
+        """The source of what this row has changed. The `old` one stands only if some of its numbers do."""
+        return "; ".join(dict.fromkeys(filter(None, (old if keeps_numbers else "", self.citation))))
 
     def warn(self, message: str, place: Place | None, hint: str) -> None:
         self.notes.append(Diagnostic.warning(message, place, hint))
@@ -138,7 +143,8 @@ def rows_of(
     numerals = Numerals((cell for cells in filled for key, cell in cells.items() if key in NUMBERS), names)
     units = {key: unit for key, unit in columns if unit}
     for cells, by_key in zip(lines, filled, strict=True):
-        row = Row(by_key, cells[0].place, units, numerals, notes)
+        sources = [cell.text for key, cell in zip(keys, cells, strict=False) if key in SOURCES and cell.text]
+        row = Row(by_key, cells[0].place, units, numerals, notes, "; ".join(sources))
         yield _on_demand(row), _layout_fault(row, keys, cells)
 
 

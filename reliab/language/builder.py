@@ -12,6 +12,7 @@ from reliab.language.component_builder import ComponentBuilder, Include, Mission
 from reliab.language.term_builder import Items, Setting, label_of, name_of
 from reliab.language.typography import plain
 from reliab.model import dynamic, structures
+from reliab.model.about import Remark
 from reliab.model.assembly import Lines, NetworkLine
 from reliab.model.blocks.block import Block, Entry, word_of
 from reliab.model.blocks.expansion import block_class
@@ -35,13 +36,29 @@ from reliab.model.specification import NumberQuery, Query, Requirement
 from reliab.model.terms import NoValue, Number, ParameterName, Reference
 
 Statement: TypeAlias = (
-    Definition | Lines | Include | Mission | Query | NumberQuery | Requirement | Component | Use | Loop | IndexOrState
+    Definition
+    | Lines
+    | Include
+    | Mission
+    | Query
+    | NumberQuery
+    | Requirement
+    | Component
+    | Use
+    | Loop
+    | IndexOrState
+    | Remark
 )
 
 # The end of `x[a]` or `x[1]`, in which the brackets could also hold a state.
 _GAP = r"(?:\s|#.*\n)*"
 _STATE = r"`[^`\n]+`|[0-9.]+[eE][-+][0-9]+|[^\s`#\[\]()*/^%+-]+"
 _ONE_WORD = re.compile(rf"(`[^`\n]+`|[^`\[]+)\[{_GAP}({_STATE}){_GAP}\]")
+
+
+def _texts(label: Token | None, source: Token | None = None) -> dict[str, Any]:
+    """The fields of a definition for its label and its `source`."""
+    return {"label": label_of(label), "citation": label_of(source)}
 
 
 class StatementBuilder(ComponentBuilder):
@@ -53,20 +70,20 @@ class StatementBuilder(ComponentBuilder):
         return list(self._with_loops(items))
 
     def param(self, items: Items) -> Parameter:
-        name, value, label = items
-        return Parameter(name_of(name), value, label=label_of(label), place=self._at(name))
+        name, value, *texts = items
+        return Parameter(name_of(name), value, **_texts(*texts), place=self._at(name))
 
     def mission(self, items: Items) -> Mission:
         return Mission(items[0])
 
     def event(self, items: Items) -> Event:
-        name, value, label = items
+        name, value, *texts = items
         value = value or NoValue(name_of(name), place=self._at(name))
-        return Event(name_of(name), value, label=label_of(label), place=self._at(name))
+        return Event(name_of(name), value, **_texts(*texts), place=self._at(name))
 
     def house(self, items: Items) -> House:
-        name, value, label = items
-        return House(name_of(name), value.type == "TRUE", label=label_of(label), place=self._at(name))
+        name, value, *texts = items
+        return House(name_of(name), value.type == "TRUE", **_texts(*texts), place=self._at(name))
 
     def gate(self, items: Items) -> Gate:
         name, formula, label = items
@@ -75,6 +92,14 @@ class StatementBuilder(ComponentBuilder):
     def path(self, items: Items) -> Path:
         name, formula, label = items
         return Path(name_of(name), formula, label=label_of(label), place=self._at(name))
+
+    def remark(self, items: Items) -> Remark:
+        word, text = items
+        return Remark(word.lower(), label_of(text), place=self._span(word, text))
+
+    def cited(self, items: Items) -> Token:
+        """The text of a `source`."""
+        return cast(Token, items[0])
 
     def include(self, items: Items) -> Include:
         return Include(label_of(items[0]), place=self._at(items[0]))
@@ -101,8 +126,8 @@ class StatementBuilder(ComponentBuilder):
     # Tables
 
     def table(self, items: Items) -> Table | IndexOrState:
-        name, states, parents, label, *rows = items
-        table = Table(name_of(name), states, parents or (), tuple(rows), label=label_of(label), place=self._at(name))
+        name, states, parents, label, source, *rows = items
+        table = Table(name_of(name), states, parents or (), tuple(rows), **_texts(label, source), place=self._at(name))
         if states is None and name.type == "INDEXED" and (ambiguous := _ONE_WORD.fullmatch(plain(str(name)))):
             self.needs_expansion = True
             single = replace(table, name=name_of(ambiguous[1]), declared=(name_of(ambiguous[2]),))
@@ -111,11 +136,11 @@ class StatementBuilder(ComponentBuilder):
 
     def prior_table(self, items: Items) -> Table | IndexOrState:
         """A node without parents, which is a table of one row."""
-        name, states, row, label = items
-        return self.table([name, states, None, label, row])
+        name, states, row, label, source = items
+        return self.table([name, states, None, label, source, row])
 
     def noisy_or(self, items: Items) -> NoisyOr:
-        name, states, word, *arguments, label = items
+        name, states, word, *arguments, label, source = items
         causes = [argument for argument in arguments if not isinstance(argument, Setting)]
         given = [argument for argument in arguments if isinstance(argument, Setting)]
         leak = self._settings(given, ("leak",), "`noisy_or`").get("leak")
@@ -123,7 +148,7 @@ class StatementBuilder(ComponentBuilder):
             self._fault("a noisy-OR is true or false", word, "remove the list of states")
         formulas = tuple(formula for formula, _ in causes)
         strengths = tuple(strength for _, strength in causes)
-        return NoisyOr(name_of(name), formulas, strengths, leak, label=label_of(label), place=self._at(name))
+        return NoisyOr(name_of(name), formulas, strengths, leak, **_texts(label, source), place=self._at(name))
 
     def states(self, items: Items) -> tuple[str, ...]:
         return tuple(map(name_of, items))
@@ -155,25 +180,25 @@ class StatementBuilder(ComponentBuilder):
     # Defenses
 
     def defense(self, items: Items) -> Lines:
-        token, label, *layers = items
-        return self._lines(Defense(name_of(token), (), label=label_of(label), place=self._at(token)), layers)
+        token, label, source, *layers = items
+        return self._lines(Defense(name_of(token), (), **_texts(label, source), place=self._at(token)), layers)
 
     def _lines(self, head: Any, lines: Items) -> Lines:
         return Lines(head, self._with_loops(lines), place=head.place)
 
     def layer(self, items: Items) -> Layer:
-        token, *given, label = items
+        token, *given, label, source = items
         settings = self._settings(given, (*LAYER_NUMBERS, "disabled_by"), "a layer")
         settings["stops"] = self._needed(settings, "stops", token)
-        return Layer(name_of(token), **settings, label=label_of(label), place=self._at(token))
+        return Layer(name_of(token), **settings, **_texts(label, source), place=self._at(token))
 
     def upgrade(self, items: Items) -> structures.Upgrade:
-        token, *given, label = items
+        token, *given, label, source = items
         settings = self._settings(given, ("to", "cost"), "an upgrade")
         to = self._needed(settings, "to", token)
         cost = self._needed(settings, "cost", token)
         event = self.reference([token])
-        return structures.Upgrade(f"{event.name}.upgrade", event, to, cost, label=label_of(label), place=event.place)
+        return structures.Upgrade(f"{event.name}.upgrade", event, to, cost, **_texts(label, source), place=event.place)
 
     def _needed(self, settings: dict[str, Any], key: str, owner: Token) -> Any:
         """The value of a setting that `owner` must have. If it is missing, that is reported, and 0 stands in for it."""
@@ -184,39 +209,40 @@ class StatementBuilder(ComponentBuilder):
     # Networks, chains and event trees
 
     def network(self, items: Items) -> Lines:
-        token, label, *lines = items
-        return self._lines(structures.Network(name_of(token), (), label=label_of(label), place=self._at(token)), lines)
+        token, label, source, *lines = items
+        network = structures.Network(name_of(token), (), **_texts(label, source), place=self._at(token))
+        return self._lines(network, lines)
 
     def link(self, items: Items) -> NetworkLine:
-        start, arrow, end, given, label = items
+        start, arrow, end, given, *texts = items
         settings = self._settings(given or (), ("time", "down", "availability", "name"), "a link")
         one_way, place = arrow.type == "ARROW", self._span(start, end)
         link = structures.Link(
-            name_of(start), name_of(end), one_way, settings.get("time"), label=label_of(label), place=place
+            name_of(start), name_of(end), one_way, settings.get("time"), **_texts(*texts), place=place
         )
-        return self._network_line(start, link, settings, label)
+        return self._network_line(start, link, settings, texts)
 
     def junction(self, items: Items) -> NetworkLine:
-        token, given, label = items
+        token, given, *texts = items
         return self._network_line(
-            token, None, self._settings(given, ("down", "availability", "name"), "a junction"), label
+            token, None, self._settings(given, ("down", "availability", "name"), "a junction"), texts
         )
 
     def _network_line(
-        self, first: Token, link: structures.Link | None, settings: dict[str, Any], label: Token | None
+        self, first: Token, link: structures.Link | None, settings: dict[str, Any], texts: Items
     ) -> NetworkLine:
         down, availability = settings.get("down"), settings.get("availability")
         if down and availability:
             self._fault("this has both `down` and `availability`", first, "make the availability an event in `down`")
         name = word_of(settings["name"]) if "name" in settings else ""
-        return NetworkLine(name_of(first), link, down, availability, name, label_of(label), place=self._at(first))
+        return NetworkLine(name_of(first), link, down, availability, name, **_texts(*texts), place=self._at(first))
 
     def transition(self, items: Items) -> structures.Transition:
         start, _, end, weight = items
         return structures.Transition(name_of(start), name_of(end), weight, place=self._span(start, weight))
 
     def markov(self, items: Items) -> Lines:
-        token, states, label, *lines = items
+        token, states, label, source, *lines = items
         given = [setting for line in lines if isinstance(line, tuple) for setting in line]
         settings = self._settings(given, ("start", "step"), "a Markov chain", lists=True)
         step = self._not_a_list(token, settings.get("step"))
@@ -224,15 +250,15 @@ class StatementBuilder(ComponentBuilder):
         if start and not isinstance(start, tuple):  # the name of a state, and not a list of probabilities
             start = word_of(start)
         chain = structures.Markov(
-            name_of(token), states or (), (), start, step, label=label_of(label), place=self._at(token)
+            name_of(token), states or (), (), start, step, **_texts(label, source), place=self._at(token)
         )
         return self._lines(chain, [line for line in lines if not isinstance(line, tuple)])
 
     def event_tree(self, items: Items) -> Lines:
-        token, label, *lines = items
+        token, label, source, *lines = items
         given = [setting for line in lines if isinstance(line, tuple) for setting in line]
         frequency = self._settings(given, ("frequency",), "an event tree").get("frequency")
-        tree = structures.EventTree(name_of(token), (), frequency, label=label_of(label), place=self._at(token))
+        tree = structures.EventTree(name_of(token), (), frequency, **_texts(label, source), place=self._at(token))
         return self._lines(tree, [line for line in lines if not isinstance(line, tuple)])
 
     def house_setting(self, items: Items) -> structures.HouseSetting:
@@ -247,7 +273,7 @@ class StatementBuilder(ComponentBuilder):
     # Rules for how events fail and are repaired
 
     def trigger(self, items: Items) -> dynamic.Trigger:
-        source, *listed, label = items
+        cause, *listed, label, source = items
         given = [item for item in listed if isinstance(item, Setting)]
         dependents = self.parents([item for item in listed if not isinstance(item, Setting)])
         settings = self._settings(given, ("probability", "ordered"), "a trigger")
@@ -256,7 +282,7 @@ class StatementBuilder(ComponentBuilder):
             self._fault("`ordered` is true or false", settings["ordered"], "write `ordered = true`")
         probability = settings.get("probability")
         return dynamic.Trigger(
-            "", source, dependents, probability, ordered == "true", label=label_of(label), place=source.place
+            "", cause, dependents, probability, ordered == "true", **_texts(label, source), place=cause.place
         )
 
     def in_order(self, items: Items) -> dynamic.InOrder:
@@ -269,7 +295,7 @@ class StatementBuilder(ComponentBuilder):
 
     def crew(self, items: Items) -> dynamic.Crew:
         """A crew. The parser has read the names in `repairs` as numbers, like the value of any setting."""
-        token, *given, label = items
+        token, *given, label, source = items
         settings = self._settings(given, ("size", "repairs"), "a crew", lists=True)
         size = self._not_a_list(token, self._needed(settings, "size", token))
         listed = settings.get("repairs", ())
@@ -279,7 +305,7 @@ class StatementBuilder(ComponentBuilder):
                 repairs.append(Reference(item.name, place=item.place))
             else:
                 self._fault("`repairs` lists basic events", item, "write it like `repairs = [pump_a, pump_b]`")
-        return dynamic.Crew(name_of(token), size, tuple(repairs), label=label_of(label), place=self._at(token))
+        return dynamic.Crew(name_of(token), size, tuple(repairs), **_texts(label, source), place=self._at(token))
 
     # Blocks of settings
 
@@ -292,7 +318,7 @@ class StatementBuilder(ComponentBuilder):
 
     def block_of_settings(self, items: Items) -> Block:
         """A block such as `fleet`. Its settings are checked later, when it is expanded."""
-        word, token, members, label, *lines = items
+        word, token, members, label, source, *lines = items
         given = [setting for line in lines if isinstance(line, tuple) for setting in line]
         own_settings = Entry("", "", self._settings(given, None, "", lists=True), place=self._at(token))
         entries = (own_settings, *self._with_loops([line for line in lines if not isinstance(line, tuple)]))
@@ -302,4 +328,4 @@ class StatementBuilder(ComponentBuilder):
             if isinstance(last, ParameterName):  # in `g[pump[1 to 3]]`, the outer brackets can only hold members
                 name = start[0] if len(start) == 1 else IndexedName(name.text, tuple(start))
                 members = (Reference(last.name, place=last.place),)
-        return kind(name, str(word), entries, members or (), label=label_of(label), place=self._at(token))
+        return kind(name, str(word), entries, members or (), **_texts(label, source), place=self._at(token))

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from lark import Token
 
 from reliab.language.term_builder import Items, Setting, TermBuilder, label_of, name_of
+from reliab.model.about import Remark
 from reliab.model.assembly import Lines
 from reliab.model.components.statements import DEEPEST_COPY, Argument, Body, Component, IndexedName, Loop, Span, Use
 from reliab.model.definitions import Definition, Event
@@ -111,6 +112,8 @@ class ComponentBuilder(TermBuilder):
             elif isinstance(item, Include):
                 word = "data" if item.is_data else "include"
                 self._fault(f"`{word}` cannot stand inside {owner}", item, "move it outside; its names are the model's")
+            elif isinstance(item, Remark) and item.word != "assumption":
+                self._fault(f"`{item.word}` cannot stand inside {owner}", item, "it is the model's; move it outside")
             elif isinstance(item, Component):
                 hint = "move it outside, and use it here with `part`"
                 self._fault(f"a component cannot be defined inside {owner}", item, hint)

@@ -95,7 +95,7 @@ def _line(line_tokens: list[Token], before: Token | None, depth: int, comment: s
             starts_value = previous == ":" if is_row else (token == "=" and words == 2)
             if cell == _HEAD and starts_value:
                 cell, glued = _VALUE, True
-            elif cell == _VALUE and token.type == "LABEL":
+            elif cell == _VALUE and token.type in ("LABEL", "SOURCE"):
                 cell, glued = _LABEL, True
         if not brackets and token.type not in _IN_A_NAME:
             words += 1

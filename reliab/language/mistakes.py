@@ -42,6 +42,11 @@ _EXAMPLES = {
     "include": 'include "other.rel"',
     "query": "query top given alarm at 30 days",
     "assert": "assert P(top) < 1e-4",
+    "title": 'title "Cooling of the reactor"',
+    "author": 'author "Safety group"',
+    "revision": 'revision "B"',
+    "date": 'date "2026-03-01"',
+    "assumption": 'assumption "Tests reveal every fault"',
 }
 STATEMENTS = tuple(word for word in _EXAMPLES if word != "layer")  # the words that start a statement
 _CHARACTER_HINTS = {
@@ -155,6 +160,8 @@ def _hint(token: Token, trail: Trail, expected: set[str]) -> str:
     line = trail.line
     previous = line[-1] if line else Token("", "")
     in_formula = "AND" in expected or "VOTE" in expected  # after an operand of a formula, or before one
+    if previous.type == "SOURCE" or (token.lower() == "source" and "SOURCE" not in expected):
+        return 'a statement that gives numbers may have `source "..."` after its label'
     if token == "-" and previous.type == "NAME" and previous.end_pos == token.start_pos:
         return "a name with `-` in it goes in backticks"
     if in_formula and token in ("*", "+"):

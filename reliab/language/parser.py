@@ -16,6 +16,7 @@ from reliab.language.line_ends import LineEnds
 from reliab.language.mistakes import explain
 from reliab.language.recovery import sound_statements
 from reliab.language.typography import plain
+from reliab.model.about import Remark
 from reliab.model.assembly import Lines, NetworkLine
 from reliab.model.blocks.block import Block, Entry
 from reliab.model.components.statements import Component, IndexOrState, Loop, Span, Use
@@ -70,7 +71,7 @@ class _Parser:
             finally:
                 self._line_ends.forget()
             if rule == "start" and self._builder.needs_expansion:
-                result = [each if isinstance(each, Include | Mission) else ToExpand(each) for each in result]
+                result = [each if isinstance(each, Include | Mission | Remark) else ToExpand(each) for each in result]
             return result, self._builder.diagnostics
 
 
@@ -180,7 +181,7 @@ def _terms(statement: Any) -> list[Term]:
             return [statement.time]
         case Query() | NumberQuery():
             return list(terms_of(statement))
-        case Include() | HouseSetting():
+        case Include() | HouseSetting() | Remark():
             return []
     return list(statement.expressions())
 

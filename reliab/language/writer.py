@@ -1,8 +1,8 @@
 """A model as `.rel` text that can be edited further.
 
-The text has the mission, a statement for each definition in the model's order, the queries, and the asserts. A
-definition that has an owner, such as a layer or a sequence, is written as part of its owner's statement, or follows
-from it. `model.spelling` spells the terms.
+The text has the remarks, the mission, a statement for each definition in the model's order, the queries, and the
+asserts. A definition that has an owner, such as a layer or a sequence, is written as part of its owner's statement, or
+follows from it. `model.spelling` spells the terms.
 """
 
 import re
@@ -67,7 +67,8 @@ def write_rel(specification: Specification) -> str:
     ]
     if faults:
         raise model_error(*faults)
-    statements = [f"mission {spell(specification.mission)}"] if specification.mission else []
+    statements = [f"{remark.word} {_quoted(remark.text)}" for remark in specification.remarks]
+    statements += [f"mission {spell(specification.mission)}"] if specification.mission else []
     statements += [
         _statement(definition, definitions) + (_SHAPED if definition.name in shaping else "")
         for definition in definitions.values()
@@ -89,11 +90,19 @@ def _stand_apart(first: str, second: str) -> bool:
 
 
 def _label(text: str) -> str:
-    """A label in quotes, on one line and with a space before it. Empty if `text` is."""
-    if not text:
-        return ""
+    """A label in quotes, with a space before it. Empty if `text` is."""
+    return f" {_quoted(text)}" if text else ""
+
+
+def _texts(label: str, citation: str) -> str:
+    """A label and a `source`, as far as there are any."""
+    return _label(label) + (f" source {_quoted(citation)}" if citation else "")
+
+
+def _quoted(text: str) -> str:
+    """`text` in quotes, on one line."""
     escaped = re.sub(r'(["\\])', r"\\\1", " ".join(text.splitlines()))
-    return f' "{escaped}"'
+    return f'"{escaped}"'
 
 
 def _list(items: Iterable[str]) -> str:
@@ -106,7 +115,9 @@ def _state_in_block(name: str) -> str:
 
 
 def _block(heading: str, definition: Definition, lines: Iterable[str]) -> str:
-    return "\n".join([f"{heading}{_label(definition.label)} {{", *(f"  {line}" for line in lines), "}"])
+    return "\n".join(
+        [f"{heading}{_texts(definition.label, definition.citation)} {{", *(f"  {line}" for line in lines), "}"]
+    )
 
 
 def _formula(opening: str, formula: Formula) -> str:
@@ -123,7 +134,7 @@ def _formula(opening: str, formula: Formula) -> str:
 
 
 def _statement(definition: Definition, definitions: Mapping[str, Definition]) -> str:
-    name, label = spell_name(definition.name), _label(definition.label)
+    name, label = spell_name(definition.name), _texts(definition.label, definition.citation)
     match definition:
         case Parameter():
             return f"param {name} = {spell(definition.value)}{label}"
@@ -200,7 +211,7 @@ def _table(table: Table | FullTable, states: Sequence[str] | None, rows: Sequenc
     if not table.parents:
         _, values = rows[0]
         prior = f"[{values}]" if states else values
-        return f"{heading} = {prior}{_label(table.label)}"
+        return f"{heading} = {prior}{_texts(table.label, table.citation)}"
     keys = [_row_key(pattern) for pattern, _ in rows]
     width = min(max(map(len, keys)), _WIDEST_PADDED_KEY) + len(":")
     lines = [f"{key + ':':{width}} {values}" for key, (_, values) in zip(keys, rows, strict=True)]
@@ -239,7 +250,8 @@ def _rows(table: FullTable, definitions: Mapping[str, Definition]) -> list[_Row]
 def _layer(layer: Definition) -> str:
     assert isinstance(layer, Layer)
     settings = {key: getattr(layer, key) for key in (*layer.numbers(), "disabled_by")}
-    return f"layer {spell_name(layer.name.removeprefix(layer.owner + '.'))}: {_settings(settings)}{_label(layer.label)}"
+    name = spell_name(layer.name.removeprefix(f"{layer.owner}."))
+    return f"layer {name}: {_settings(settings)}{_texts(layer.label, layer.citation)}"
 
 
 def _network_lines(network: structures.Network, definitions: Mapping[str, Definition]) -> Iterator[str]:
@@ -259,15 +271,20 @@ def _network_lines(network: structures.Network, definitions: Mapping[str, Defini
         own_name = event.name.removeprefix(network.name + ".")
         return text if own_name == usual_name else f"{text}, name = {spell_name(own_name)}"
 
+    def citation(down: Formula | None) -> str:
+        """The source of a part's own event."""
+        event = definitions[down.name] if isinstance(down, Reference) else None
+        return event.citation if event and event.owner == network.name else ""
+
     for link in network.links:
         line = f"{_state_in_block(link.start)} {'->' if link.one_way else '--'} {_state_in_block(link.end)}"
         settings = [text for text in (_settings({"time": link.time}), failure(link.down, str(link))) if text]
         if settings:
             line += f": {', '.join(settings)}"
-        yield line + _label(link.label)
+        yield line + _texts(link.label, citation(link.down) or link.citation)
     for junction in network.junctions:
         down = failure(junction.down, junction.name)
-        yield f"junction {_state_in_block(junction.name)}: {down}{_label(junction.label)}"
+        yield f"junction {_state_in_block(junction.name)}: {down}{_texts(junction.label, citation(junction.down))}"
 
 
 def _markov_lines(chain: structures.Markov) -> Iterator[str]:

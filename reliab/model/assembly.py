@@ -31,6 +31,7 @@ class NetworkLine(Located):
     availability: Expression | None
     name: str
     label: str
+    citation: str = ""
 
 
 def assemble(block: Lines, faults: list[Diagnostic]) -> list[Definition]:
@@ -62,7 +63,7 @@ def _network(network: Network, lines: tuple[NetworkLine, ...]) -> list[Definitio
         if line.availability is not None:
             part = line.name or str(line.link or line.start)
             event = structures.own_event(network.name, part, line.availability, line.label, line.place, events)
-            events[event.name] = event
+            events[event.name] = replace(event, citation=line.citation)
             down = Reference(event.name, place=event.place)
         if line.link:
             links.append(replace(line.link, down=down))

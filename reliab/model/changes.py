@@ -40,6 +40,8 @@ def with_value(definition: Definition, new: Expression | Truth) -> Definition:
     The value of a layer is what it stops, that of a trigger its probability, and that of a tree its frequency.
     A house event that is given a probability becomes a basic event.
     """
+    if definition.citation:  # it was the source of the old value
+        definition = replace(definition, citation="")
     if isinstance(new, Truth):
         assert isinstance(definition, House)
         return replace(definition, value=new.value)

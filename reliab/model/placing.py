@@ -1,5 +1,6 @@
 """A statement to its place in a draft."""
 
+from reliab.model.about import Remark
 from reliab.model.assembly import Lines, assemble
 from reliab.model.blocks.block import Block
 from reliab.model.blocks.expansion import add_block
@@ -17,6 +18,8 @@ def add_statement(draft: Draft, statement: object) -> list[Definition]:
             draft.definitions.append(statement)
         case Lines():
             draft.definitions += assemble(statement, draft.diagnostics)
+        case Remark():
+            draft.remarks.append(statement)
         case Requirement():
             draft.requirements.append(statement)
         case Query() | NumberQuery():

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from reliab.errors import BadValue, Diagnostic
+from reliab.model.about import About, Remark, about
 from reliab.model.blocks.block import Block
 from reliab.model.components.statements import Blueprint, Part, Template
 from reliab.model.coupling import Coupling, dynamic_gates
@@ -95,6 +96,7 @@ class Draft:
     parts: list[Part] = field(default_factory=list)
     passed: list[Reference] = field(default_factory=list)  # the names that parts are given as arguments
     wanted: set[str] = field(default_factory=set)  # parameters that a bound or an index needs, and nothing defines
+    remarks: list[Remark] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +113,12 @@ class Specification:
     parts: tuple[Part, ...] = ()  # each after the part that it is in
     shaping: tuple[str, ...] = ()  # the parameters behind bounds and indices; a new value needs a new model
     blueprint: Blueprint | None = None  # what that model is built from
+    remarks: tuple[Remark, ...] = ()
+
+    @cached_property
+    def about(self) -> About:
+        """Its title, authors, revision, date and assumptions."""
+        return about(self.remarks)
 
     @cached_property
     def inputs(self) -> Mapping[str, tuple[str, ...]]:

@@ -19,6 +19,7 @@ import numpy as np
 from reliab.errors import Copy, Diagnostic, Place, ReliabError, Source
 from reliab.laws.quantities import Kind
 from reliab.model import assembly, definitions, dynamic, structures, terms
+from reliab.model.about import Remark
 from reliab.model.blocks.block import Block, Entry
 from reliab.model.blocks.fleet import Fleet
 from reliab.model.components import statements
@@ -31,6 +32,7 @@ _CLASSES: Mapping[str, type] = {
     "query": Query,
     "number query": NumberQuery,
     "requirement": Requirement,
+    "remark": Remark,
     "diagnostic": Diagnostic,
     "place": Place,
     "source": Source,

@@ -21,6 +21,7 @@ class Link(Located):
     time: Expression | None = None
     down: Formula | None = None
     label: str = ""
+    citation: str = ""
 
     def __str__(self) -> str:
         return f"{self.start}{'->' if self.one_way else '--'}{self.end}"

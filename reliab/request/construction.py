@@ -53,6 +53,7 @@ def blueprint_of(draft: Draft, tables: Tables) -> Blueprint:
         dict(draft.awaited),
         draft.incomplete,
         tuple(map(tuple, tables)),
+        tuple(draft.remarks),
     )
 
 
@@ -69,6 +70,7 @@ def _draft_of(blueprint: Blueprint) -> Draft:
         dict(blueprint.awaited),
         blueprint.incomplete,
         list(blueprint.templates),
+        remarks=list(blueprint.remarks),
     )
 
 

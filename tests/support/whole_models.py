@@ -176,7 +176,7 @@ class WholeModel:
     def parameter(self, kind, number):
         name = f"p{len(self.inputs)}"
         self.inputs[name], self.kinds[name] = number, kind
-        self.lines.append(f"param @{name} = {number.text}")
+        self.lines.append(f'param @{name} = {number.text} source "Drawn"')
         return Number(f"@{name}", lambda s: s.input(name))
 
     def _perhaps_named(self, kind, fresh):

@@ -10,6 +10,7 @@ from itertools import filterfalse
 
 from reliab.errors import Diagnostic, distinct, model_error
 from reliab.laws.quantities import ANY, TIME, Kind
+from reliab.model.about import remarks_that_count, repeats_among
 from reliab.model.changes import NewValues, with_values
 from reliab.model.checks.cycles import order_by_need
 from reliab.model.checks.dynamic import coupling_faults, loose_spares, replaced_laws
@@ -48,6 +49,8 @@ def check(draft: Draft) -> Specification:
     unsound = {id(term) for term, any_states in terms if not names.check(term, any_states)}
     order, cycles = order_by_need(definitions, plain)
     diagnostics = [*draft.diagnostics, *gathered.faults, *names.diagnostics, *cycles]
+    remarks = remarks_that_count(draft.remarks, draft.name)
+    diagnostics += repeats_among(remarks)
     diagnostics += loose_spares(names.spares, [*definitions.values(), *gathered.repeated])
 
     numbers = NumberChecks(unsound)
@@ -70,7 +73,7 @@ def check(draft: Draft) -> Specification:
 
     mission = draft.missions[0] if draft.missions else draft.usual_mission
     specification = Specification(
-        draft.name, definitions, mission, tuple(gathered.queries), tuple(draft.requirements), warnings
+        draft.name, definitions, mission, tuple(gathered.queries), tuple(draft.requirements), warnings, remarks=remarks
     )
     specification.work_out_inputs(known=plain)
     # These follow names through the whole model, so they need one that is otherwise sound.

@@ -4,7 +4,7 @@ A reader sees one statement at a time, so it cannot know that `query x` or `upgr
 """
 
 from collections.abc import Container, Iterable, Iterator, Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from itertools import chain, count
 from typing import NamedTuple
 
@@ -92,9 +92,7 @@ def _named(rule: Rule, taken: Container[str]) -> Rule:
 def _upgrade_as_meant(upgrade: Upgrade, definitions: Mapping[str, Definition]) -> Upgrade:
     if not isinstance(definitions.get(upgrade.event.name), Parameter):
         return upgrade
-    return ParameterUpgrade(
-        upgrade.name, upgrade.event, upgrade.to, upgrade.cost, label=upgrade.label, place=upgrade.place
-    )
+    return ParameterUpgrade(**{field.name: getattr(upgrade, field.name) for field in fields(upgrade)})
 
 
 def _query_as_meant(query: Query | NumberQuery, definitions: Mapping[str, Definition]) -> Query | NumberQuery:

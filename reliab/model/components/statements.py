@@ -130,3 +130,4 @@ class Blueprint:
     awaited: Mapping[str, Event]
     incomplete: bool
     tables: tuple[tuple[tuple[str, bytes], ...], ...]
+    remarks: Body = ()
