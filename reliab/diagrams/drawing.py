@@ -104,7 +104,8 @@ def _page(
     scenario: Scenario, target: Formula | Part | None, depth: int | None, probabilities: bool, parts: PartView | None
 ) -> tuple[Page, Scene]:
     """The picture, and its scene, which tells what is left out."""
-    scenario, on_settings = with_settings(_with_a_time(scenario), target)
+    declared = _with_a_time(scenario)
+    scenario, on_settings = with_settings(declared, target)
     specification = scenario.specification
     outline = outline_of(scenario, target, depth, parts or ("once" if specification.parts else "all"))
     add_surroundings(outline, specification, depth)
@@ -114,7 +115,7 @@ def _page(
     asked = None if isinstance(target, Part) else target
     evidence = _evidence_words(scenario)
     scene = Scene(
-        outline, scenario.values, figures.distributions, evidence, figures.refused, scenario=scenario, target=asked
+        outline, scenario.values, figures.distributions, evidence, figures.refused, scenario=declared, target=asked
     )
 
     items = logic_items(scene)

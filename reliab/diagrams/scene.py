@@ -48,7 +48,7 @@ class Scene:
     evidence: Mapping[str, str]  # by name, words such as `observed: true` or `forced: false`
     refused: Mapping[Formula, str] = field(default_factory=dict)  # why each of these has no probability
     other_figures: Sequence[float] = ()  # any more that a panel prints; they count in the choice of `numbers`
-    scenario: Scenario | None = None  # for a panel that works out figures of its own
+    scenario: Scenario | None = None  # for a panel's own figures; its house events are as declared, not as a tree sets
     target: Formula | None = None  # what the picture was asked for, if that is a formula
 
     @cached_property
