@@ -9,6 +9,7 @@ from reliab.compiler.values import Values
 from reliab.diagrams import text
 from reliab.diagrams.canvas import Box, Panel, Point
 from reliab.diagrams.card_notes import card_notes
+from reliab.diagrams.event_laws import fixed_chance, law_words
 from reliab.diagrams.number_format import NumberFormat, format_for
 from reliab.diagrams.outline import Outline
 from reliab.diagrams.style import (
@@ -28,11 +29,13 @@ from reliab.diagrams.text import Line
 from reliab.errors import ReliabError
 from reliab.laws.quantities import HOURS_IN_YEAR
 from reliab.model.arithmetic.value import to_chance
-from reliab.model.definitions import Definition, Layer
+from reliab.model.blocks.common_cause import label_of
+from reliab.model.definitions import Definition, Event, Layer
 from reliab.model.spelling import spell
 from reliab.model.structures import EventTree, Markov
 from reliab.model.terms import Formula, Operation, Reference
 from reliab.request.scenario import Scenario
+from reliab.watch import ticking
 
 FALSE, TRUE = 0, 1  # the positions of the two states in a distribution
 NO_FIGURE = "no figure"  # in place of a probability that was refused
@@ -55,9 +58,12 @@ class Scene:
     def numbers(self) -> NumberFormat:
         """The format in which every panel writes its probabilities, frequencies and rates."""
         figures = [*self.other_figures, *(weight for weights in self.distributions.values() for weight in weights)]
-        for definition in self.outline.shown_definitions() if self.distributions else ():
-            with suppress(ReliabError):  # then its panel has no such figures either
-                figures += self._own_figures(definition)
+        for definition in ticking(self.outline.shown_definitions()):
+            if isinstance(definition, Event):
+                figures += fixed_chance(self.values, definition) or ()
+            elif self.distributions:
+                with suppress(ReliabError):  # then its panel has no such figures either
+                    figures += self._own_figures(definition)
         return format_for(figures)
 
     def _own_figures(self, definition: Definition) -> Iterator[float]:
@@ -85,15 +91,32 @@ class Scene:
         return [Line(f"{word} {number}".lstrip(), color=ACCENT)]
 
     def heading(self, definition: Definition, width: float = CARD_TEXT_WIDTH, name: str = "") -> list[Line]:
-        """The top of a variable's card: its label, its name or else `name`, and any evidence on it."""
-        name_color = MUTED if definition.label else INK
+        """The top of a variable's card: its label, its name or else `name`, any evidence on it, and its law."""
+        label = self.label(definition)
+        name_color = MUTED if label else INK
         lines = [
-            Line(definition.label),
+            Line(label),
             Line(name or definition.name, SMALL_SIZE, name_color, bold=True),
             self._evidence_line(definition),
             *(Line(note, NOTE_SIZE, MUTED) for note in card_notes(self.outline, self.values, definition)),
+            Line(self.law(definition), NOTE_SIZE, MUTED),
         ]
         return text.wrap_all(lines, width)
+
+    def label(self, definition: Definition) -> str:
+        """The label of a variable. The members and the sets of a common-cause group each have their own."""
+        return label_of(definition, self.outline.definitions)
+
+    def law(self, definition: Definition) -> str:
+        """The law of a basic event in words. Empty if it is a plain probability that the picture prints anyway."""
+        if not isinstance(definition, Event):
+            return ""
+        weights = self.distributions.get(Reference(definition.name))
+        chance = fixed_chance(self.values, definition)
+        printed = self.numbers.probability(weights[TRUE], weights[FALSE]) if weights else None
+        if chance and printed == self.numbers.probability(*chance):
+            return ""
+        return law_words(self.values, definition, self.numbers)
 
     def title(self, definition: Definition, width: float, with_probabilities: bool = True) -> list[Line]:
         """The title of a panel that draws one variable, with probabilities such as `down 0.3, up 0.7`."""

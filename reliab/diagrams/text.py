@@ -3,6 +3,8 @@
 import html
 import unicodedata
 from collections.abc import Sequence
+from functools import cache
+from itertools import accumulate, takewhile
 from typing import NamedTuple
 
 from reliab.diagrams.style import INK, NORMAL_SIZE
@@ -43,6 +45,7 @@ class Line(NamedTuple):
         return f'<font point-size="{self.size}" color="{self.color}">{text}</font>'
 
 
+@cache
 def _ems(character: str) -> float:
     if unicodedata.combining(character):
         return 0
@@ -57,12 +60,12 @@ def wrap(line: Line, width: float) -> list[Line]:
     """`line` broken into lines that fit in `width`. An empty line gives none."""
     lines: list[Line] = []
     rest = " ".join(line.text.split())
+    points = line.size * (_BOLD_FACTOR if line.bold else 1)  # of one em
     while rest:
         if len(lines) == _MOST_LINES:
             return [*lines, line._replace(text="…")]
-        fits = 1
-        while fits < len(rest) and line._replace(text=rest[: fits + 1]).width <= width:
-            fits += 1
+        widths = takewhile(lambda total: total * points <= width, accumulate(map(_ems, rest)))
+        fits = max(1, sum(1 for _ in widths))
         end = _break_position(rest, fits)
         lines.append(line._replace(text=rest[:end].rstrip()))
         rest = rest[end:]

@@ -23,7 +23,9 @@ def test_the_data_centre_shows_one_of_each_with_its_count_and_what_is_shared(tmp
     assert side_by_side(picture) == [120]
     assert {"80/120", "zone[1]: Zone × 3", "zone[1].rack[1]: Rack × 4", "× 3"} <= picture.words
     assert "server[1] × 10: repairable" in picture.text
-    assert picture.card("Rack switch")[-3:] == ["1 of 12 alike", "shared by 10 gates", "5.71e-5"]
+    assert " ".join(picture.card("Rack switch")[3:]) == (
+        "1 of 12 alike shared by 10 gates repairable: 1 per 8 years, mttr 4 hours 5.71e-5"
+    )
     assert "down 2.00e-5" in picture.text
 
 

@@ -17,15 +17,18 @@ add up to 1. Phi factors are not divided among the sets, so with three members o
 """
 
 import math
+from collections.abc import Mapping
 from itertools import combinations
 
 from reliab.laws.quantities import PROBABILITY, Kind
-from reliab.model.blocks.block import Expansion, Forms, Key
+from reliab.model.blocks.block import Block, Expansion, Forms, Key
+from reliab.model.definitions import Definition, Event, Gate
 from reliab.model.shorthand import joined, number
 from reliab.model.terms import Expression, Operation, ParameterName, RateShare, Reference
 
 MODELS = ("beta", "mgl", "alpha", "phi")
 _MOST_SETS = 5000  # of one group; each is an event, and their number can double with each member
+_MOST_NAMED = 4  # members, in the label of the set of them all
 _ROUNDED = 1e-6  # factors whose sum is this near to 1 are normalised
 _WHOLE = Kind("the sum of the factors", 0, "must be 1", low=1 - _ROUNDED, high=1 + _ROUNDED)
 
@@ -59,6 +62,30 @@ def expand(group: Expansion) -> None:
         group.fault(f"`{block.name}` has {sets:,} sets of members that can fail together", block.place, hint)
     else:
         _add_sets(group, shares)
+
+
+def label_of(definition: Definition, definitions: Mapping[str, Definition]) -> str:
+    """The label of `definition`. Without its own, a member or a set of a group gets one that tells it from the others.
+
+    A set names its members by their labels, or else by their names: `Pumps: a and b together`.
+    """
+    group = definitions.get(definition.owner)
+    if definition.label or not isinstance(group, Block) or group.word != "common_cause":
+        return definition.label
+    heading = f"{group.label}: " if group.label else ""
+    if isinstance(definition, Gate):
+        return heading + definition.name if heading else ""
+    if not isinstance(definition, Event):
+        return ""
+    joined_names = definition.name.removeprefix(f"{group.name}.")
+    everyone = [member.name for member in group.members]
+    names = [name for name in everyone if f"+{name}+" in f"+{joined_names}+"] or everyone
+    *others, last = [definitions[name].label or name for name in names]
+    if not others:
+        return f"{heading}{last} alone"
+    if len(names) == len(everyone) > _MOST_NAMED:
+        return f"{heading}all {len(names)} together"
+    return f"{heading}{', '.join(others)} and {last} together"
 
 
 def _chosen_model(group: Expansion) -> str | None:
