@@ -17,7 +17,8 @@ class Series(NamedTuple):
     | `histogram` | The edges of the bins | A count for each bin | |
     | `band` | Numbers | Its upper edge | `low` is its lower edge |
 
-    `name` stands in the legend, and `labels` beside the points.
+    `name` stands in the legend, and `labels` beside the points, or under the names of the bars. `pale` marks the bars
+    that matter less.
     """
 
     style: Literal["line", "steps", "points", "bars", "histogram", "band"]
@@ -27,6 +28,7 @@ class Series(NamedTuple):
     low: Sequence[float] = ()
     high: Sequence[float] = ()
     labels: Sequence[str] = ()
+    pale: Sequence[bool] = ()
 
 
 class Chart(NamedTuple):
@@ -40,6 +42,11 @@ class Chart(NamedTuple):
     log_y: bool = False
     x_marks: Sequence[tuple[float, str]] = ()
     y_marks: Sequence[tuple[float, str]] = ()
+
+
+def first_of(title: str, shown: int, count: int) -> str:
+    """`title`, which says so if its chart has only `shown` of `count` things."""
+    return f"{title} (first {shown} of {count:,})" if shown < count else title
 
 
 def spans_decades(values: Sequence[float]) -> bool:

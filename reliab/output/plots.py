@@ -101,7 +101,7 @@ def _add_legend(axes: Axes) -> int:
 
 
 def _add(axes: Axes, series: Series, color: str) -> None:
-    style, x, y, name, low, high, labels = series
+    style, x, y, name, low, high, labels, _ = series
     legend = f" {_short(name)}" if name.startswith("_") else _short(name)  # matplotlib hides a name like `_x`
     look: dict[str, Any] = {"color": color, "label": legend}
     if style == "bars":

@@ -24,6 +24,18 @@ class AnalysisResult:
     def _tables(self) -> list[ResultTable]:
         raise NotImplementedError
 
+    def _report_tables(self) -> list[ResultTable]:
+        """Its tables for a page, such as the report or a notebook. By default they are those of the terminal.
+
+        Text and CSV keep their released layout. These are free to add labels and shares, to put what matters first,
+        and to have `REPORT_DIGITS` in their titles and notes. Cells are never rounded: `show_cell` does that.
+        """
+        return self._tables()
+
+    def _data_tables(self) -> list[ResultTable]:
+        """Its tables for a frame or a workbook: each row stands by itself, and each cell has one `plain_value`."""
+        return self._report_tables()
+
     def _charts(self) -> list[Chart]:
         return []
 
@@ -48,7 +60,7 @@ class AnalysisResult:
         return as_text(self._tables())
 
     def _repr_html_(self) -> str:
-        return as_html(self._tables())
+        return as_html(self._report_tables())
 
 
 def plain_data(value: Any) -> Any:

@@ -5,11 +5,26 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from reliab.errors import display_width, printable
-from reliab.output.units import Measured
+from reliab.output.units import NO_UNIT, Bound, Estimated, Interval, Measured, Probability, Share
 
-Cell: TypeAlias = str | int | float | Measured | None
+Plain: TypeAlias = str | int | float | None
 
 
+class Worded(NamedTuple):
+    """A cell whose `value` goes to a frame or a workbook, while text, HTML and CSV have `shown` in its place.
+
+    So 2 can be shown as `SIL 2`, and what would only clutter a page can be left blank there.
+    """
+
+    value: Plain
+    shown: str | None = ""
+
+
+Cell: TypeAlias = Plain | Measured | Bound | Interval | Probability | Share | Estimated | Worded
+
+REPORT_DIGITS = 4
+_FEWEST_FULL_DIGITS = 6  # with fewer, an availability would round to 1 too soon, so it keeps its nines
+_ALMOST_ONE = 1 - 1e-12  # what is closer to 1 differs from it by rounding alone
 _FORMULA_SIGNS = ("=", "+", "-", "@")  # a spreadsheet runs a cell that starts with one
 _CURVE_STEPS = 10  # between the rows that stand for a curve
 
@@ -28,14 +43,15 @@ class ResultTable(NamedTuple):
     """Whether it is the table that CSV holds. If none is, the first one is."""
     curve: bool = False
     """Whether a few rows at even steps stand for all of them, except in CSV."""
+    name: str = ""
+    """What `to_frame` calls it. A result's only table needs no name."""
+    in_unit_of_row: Sequence[str] = ()
+    """The headings of the columns whose unit can differ from row to row."""
 
 
 def show_probability(p: float, complement: float | None = None, digits: int = 9) -> str:
     """`p` to `digits` significant digits. What would round to 1 without being 1 is shown as `1 - 3e-12`."""
-    text = f"{p:.{digits}g}"
-    if text == "1" and complement:
-        return "1 - " + show_probability(complement, digits=digits)
-    return text
+    return Probability(p, complement).show(digits)
 
 
 def with_given(title: str, given: str) -> str:
@@ -44,14 +60,42 @@ def with_given(title: str, given: str) -> str:
 
 
 def show_cell(cell: Cell, digits: int = 9) -> str:
-    """A cell as text, with floats to `digits` significant digits."""
+    """A cell as text, with its numbers to `digits` significant digits."""
     if cell is None:
         return "-"
-    if isinstance(cell, Measured):
-        return cell.unit.show(cell.value, digits)
-    if isinstance(cell, float):
-        return "infinite" if cell == math.inf else f"{cell + 0.0:.{digits}g}"  # adding 0 turns -0 into 0
-    return f"{cell:,}" if isinstance(cell, int) else printable(cell)
+    if isinstance(cell, str):
+        return printable(cell)
+    if isinstance(cell, Worded):
+        return show_cell(cell.shown)
+    if isinstance(cell, int):
+        return f"{cell:,}"
+    if not isinstance(cell, float):
+        return cell.show(digits)
+    if digits < _FEWEST_FULL_DIGITS and 0 < cell < _ALMOST_ONE:
+        return NO_UNIT.show(cell, digits)
+    return "infinite" if cell == math.inf else f"{cell + 0.0:.{digits}g}"  # adding 0 turns -0 into 0
+
+
+def plain_value(cell: Cell) -> Plain:
+    """What a cell holds, with all its digits. A share is a part of 1, and a number is in the unit of `plain_unit`.
+
+    An interval is two numbers, and so stays text. `_data_tables` of a result has a column for each end instead.
+    """
+    if isinstance(cell, Interval):
+        return f"{cell.low.value} to {cell.high.value}"
+    return cell.value if isinstance(cell, tuple) else cell
+
+
+def plain_unit(cell: Cell) -> str:
+    """The unit of the `plain_value` of a cell: `hours`, `per hour`, or empty."""
+    if isinstance(cell, Interval):
+        return plain_unit(cell.low)
+    return cell.unit.basic() if isinstance(cell, Measured | Bound) else ""
+
+
+def is_blank(cell: Cell) -> bool:
+    """Whether a cell shows nothing, or just `-`."""
+    return (cell.shown if isinstance(cell, Worded) else cell) in ("", None)
 
 
 def _columns(table: ResultTable) -> list[list[str]]:
@@ -62,7 +106,7 @@ def _columns(table: ResultTable) -> list[list[str]]:
         rows = [rows[round(step * last / _CURVE_STEPS)] for step in range(_CURVE_STEPS + 1)]
     columns = []
     for position, cells in enumerate(zip(*rows, strict=True)):
-        if any(cell not in ("", None) for cell in cells):
+        if not all(map(is_blank, cells)):
             heading = [table.header[position]] if table.header else []
             columns.append(heading + [show_cell(cell, table.digits) for cell in cells])
     return columns
@@ -124,10 +168,9 @@ def as_csv(tables: Sequence[ResultTable]) -> str:
     return text.getvalue()
 
 
-def _csv_cell(cell: Cell) -> Cell:
+def _csv_cell(cell: Cell) -> Plain:
     """A cell for CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    if isinstance(cell, Measured):
-        return cell.value
-    if not isinstance(cell, str):
-        return cell
-    return f"'{printable(cell)}" if cell.lstrip().startswith(_FORMULA_SIGNS) else printable(cell)
+    value = cell.shown if isinstance(cell, Worded) else plain_value(cell)
+    if not isinstance(value, str):
+        return value
+    return f"'{printable(value)}" if value.lstrip().startswith(_FORMULA_SIGNS) else printable(value)

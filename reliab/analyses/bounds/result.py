@@ -3,15 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from reliab.output.results import AnalysisResult
-from reliab.output.tables import Cell, ResultTable, as_csv, with_given
-from reliab.output.units import HOURS, NO_UNIT, Unit, show_time
+from reliab.output.tables import Cell, ResultTable, Worded, as_csv, with_given
+from reliab.output.units import HOURS, NO_UNIT, Unit, interval, time_cell
 
 EXACT, TOLERANCE, TIME_LIMIT, MEMORY_LIMIT = "exact", "tolerance", "time limit", "memory limit"
 
-_DIGITS = 9
 _WORDS = {
     EXACT: "exact",
     TOLERANCE: "within the tolerance",
@@ -40,10 +38,13 @@ class Bounds(AnalysisResult):
     _time_unit: Unit = field(default=HOURS, repr=False, compare=False)
 
     def to_csv(self) -> str:
-        return BoundedRun(results=(self,), asserts=(), passed=True).to_csv()
+        return as_csv(self._data_tables())
 
     def _tables(self) -> list[ResultTable]:
         return [_bounds_table([self])]
+
+    def _data_tables(self) -> list[ResultTable]:
+        return [_bounds_as_data([self])]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,15 +80,13 @@ class BoundedRun(AnalysisResult):
 
     def to_csv(self) -> str:
         """A row for each result, with all digits."""
-        header = ["Target", "Given", "Hours", "Low", "High", "Unit", "Stopped", "Label"]
-        rows: list[list[Cell]] = [
-            [each.target, each.given, each.time, each.low, each.high, each.unit, each.stopped, each.label]
-            for each in self.results
-        ]
-        return as_csv([ResultTable("", header, rows)])
+        return as_csv(self._data_tables())
 
     def _tables(self) -> list[ResultTable]:
         return [table for table in (_bounds_table(self.results), _verdicts_table(self.asserts)) if table.rows]
+
+    def _data_tables(self) -> list[ResultTable]:
+        return [_bounds_as_data(self.results), _verdicts_as_data(self.asserts)]
 
 
 def relative_gap(low: float, high: float) -> float:
@@ -102,9 +101,10 @@ def _bounds_table(results: Sequence[Bounds]) -> ResultTable:
     rows: list[list[Cell]] = []
     for each in results:
         gap = relative_gap(each.low, each.high)
-        width = "" if each.stopped == EXACT or math.isinf(gap) else f"{float(f'{100 * gap:.2g}'):g}%"
-        time = "" if each.time is None else show_time(each.time, each._time_unit)
-        ends = _shown(each.low, each.high, each._unit)
+        is_shown = each.stopped != EXACT and not math.isinf(gap)
+        width = Worded(gap, f"{float(f'{100 * gap:.2g}'):g}%" if is_shown else "")
+        time = "" if each.time is None else time_cell(each.time, each._time_unit)
+        ends = interval(each.low, each.high, each._unit)
         rows.append([with_given(each.target, each.given), *ends, width, _WORDS[each.stopped], time, each.label])
     header = ["Query", "At least", "At most", "Gap", "Stopped", "Time", "Label"]
     return ResultTable("", header, rows, ["These bounds are proven: the true value lies between them."])
@@ -113,9 +113,8 @@ def _bounds_table(results: Sequence[Bounds]) -> ResultTable:
 def _verdicts_table(verdicts: Sequence[BoundedVerdict]) -> ResultTable:
     rows: list[list[Cell]] = []
     for each in verdicts:
-        word = "holds" if each.passed else "FAILS" if each.settled else "NOT SETTLED"
-        left = " to ".join(_shown(each.left_low, each.left_high, each._unit))
-        rows.append([word, each.requirement, left, each.label, "" if each.passed else each.place])
+        left = interval(each.left_low, each.left_high, each._unit)
+        rows.append([_word(each), each.requirement, left, each.label, "" if each.passed else each.place])
     summary = f"{sum(each.passed for each in verdicts)} of {len(verdicts)} asserts hold"
     if failed := sum(each.settled and not each.passed for each in verdicts):
         summary += f"; {failed} FAILED"
@@ -124,10 +123,25 @@ def _verdicts_table(verdicts: Sequence[BoundedVerdict]) -> ResultTable:
     return ResultTable("", ["Assert", "Requirement", "Left side", "Label", "Where"], rows, [summary])
 
 
-def _shown(low: float, high: float, unit: Unit) -> list[str]:
-    """Both bounds as text in `unit`. They are rounded outwards, so that they hold as they are printed."""
-    shown = []
-    for value, rounding in ((low, ROUND_FLOOR), (high, ROUND_CEILING)):
-        rounded = Context(prec=_DIGITS, rounding=rounding).divide(Decimal(repr(value)), Decimal(repr(unit.size)))
-        shown.append(unit.show(value) if math.isinf(value) else f"{float(rounded):.{_DIGITS}g} {unit.name}".rstrip())
-    return shown
+def _word(verdict: BoundedVerdict) -> str:
+    if verdict.passed:
+        return "holds"
+    return "FAILS" if verdict.settled else "NOT SETTLED"
+
+
+def _bounds_as_data(results: Sequence[Bounds]) -> ResultTable:
+    header = ["Target", "Given", "Hours", "Low", "High", "Unit", "Stopped", "Label"]
+    rows: list[list[Cell]] = [
+        [each.target, each.given, each.time, each.low, each.high, each.unit, each.stopped, each.label]
+        for each in results
+    ]
+    return ResultTable("", header, rows, name="results")
+
+
+def _verdicts_as_data(verdicts: Sequence[BoundedVerdict]) -> ResultTable:
+    ends = ["Left low", "Left high", "Right low", "Right high"]
+    rows: list[list[Cell]] = []
+    for each in verdicts:
+        sides = [each.left_low, each.left_high, each.right_low, each.right_high]
+        rows.append([each.requirement, each.passed, each.settled, *sides, each.unit, each.label, each.place])
+    return ResultTable("", ["Requirement", "Passed", "Settled", *ends, "Unit", "Label", "Where"], rows, name="asserts")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from reliab.output.results import AnalysisResult
-from reliab.output.tables import Cell, ResultTable
+from reliab.output.tables import Cell, ResultTable, Worded
 from reliab.output.units import NO_UNIT, Measured, Unit
 
 _MOST_NAMES = 30  # that a note lists
@@ -54,11 +54,18 @@ class Comparison(AnalysisResult):
         ]
         groups = {"Added": self.added, "Removed": self.removed, "Changed": self.changed}
         notes = [f"{word}: {_first_names(names)}" for word, names in groups.items() if names]
+        rows = [_row(change) for change in self.results]
         return [
-            ResultTable("", ["Query", "Old", "New", "Change"], [_row(change) for change in self.results]),
-            ResultTable("", ["Requirement", "Old", "New"], verdicts),
+            ResultTable("", ["Query", "Old", "New", "Change"], rows, name="results", in_unit_of_row=("Old", "New")),
+            ResultTable("", ["Requirement", "Old", "New"], verdicts, name="asserts"),
             ResultTable("", (), (), notes or ["No definition changed."]),
         ]
+
+    def _data_tables(self) -> list[ResultTable]:
+        results, asserts, _ = self._tables()
+        groups = {"added": self.added, "removed": self.removed, "changed": self.changed}
+        names = [[name, word] for word, group in groups.items() for name in group]
+        return [results, asserts, ResultTable("", ["Name", "Change"], names, name="definitions")]
 
 
 def _row(change: ResultChange) -> list[Cell]:
@@ -67,10 +74,10 @@ def _row(change: ResultChange) -> list[Cell]:
     return [change.query, old, new, _as_percent(change.ratio)]
 
 
-def _as_percent(ratio: float | None) -> str | None:
+def _as_percent(ratio: float | None) -> Cell:
     if ratio is None:
         return None
-    return "same" if abs(ratio - 1) < _ROUNDING else f"{100 * (ratio - 1):+.4g}%"
+    return Worded(ratio - 1, "same" if abs(ratio - 1) < _ROUNDING else f"{100 * (ratio - 1):+.4g}%")
 
 
 def _first_names(names: tuple[str, ...]) -> str:

@@ -1,8 +1,10 @@
 """The sets of a target with their events named, counted within limits, and listed by probability."""
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cache, partial
 from itertools import islice
 
 import numpy as np
@@ -85,12 +87,15 @@ def sets_within(
     chances = np.full(len(sets.chances), _RANKS_BY_ORDER) if sets.unknown else sets.chances
     measures = SetStatistics(sets.family, chances)
     selection = measures.select(*limits)
+    instant = _instant(scenario, target)
+    if instant:
+        notes.insert(0, f"The probabilities are those at {instant}, and not averages.")
     found = CutSets(
         target=title_of(target),
         kind=kind,
         count=sum(selection.by_order.values()),
         by_order=selection.by_order,
-        cut_sets=tuple(_listed(sets, islice(measures.most_probable(*limits), top))),
+        cut_sets=tuple(_listed(scenario, sets, islice(measures.most_probable(*limits), top))),
         single_points=sets.single_points,
         left_out=None,
         left_out_probability=None,
@@ -98,7 +103,8 @@ def sets_within(
         probability=None,
         rare_event=None,
         upper_bound=None,
-        _notes=(*_notes_on_time(scenario, target), *notes),
+        _notes=tuple(notes),
+        _instant=instant,
     )
     if not sets.is_whole:
         if approximations:
@@ -136,17 +142,37 @@ def _way_out(kind: Kind, limits: Limits) -> str:
     return "try a lower `--max-order` or a higher `--cutoff`"
 
 
-def _listed(sets: NamedSets, most_probable: Iterable[tuple[float, list[int]]]) -> list[CutSet]:
+def _listed(scenario: Scenario, sets: NamedSets, most_probable: Iterable[tuple[float, list[int]]]) -> list[CutSet]:
     """The `most_probable` sets with their events named: by falling probability if all have one, then by order."""
+    label_of = cache(partial(_label, scenario))
     listed = []
     for probability, elements in most_probable:
         events, before = _in_order(sets, elements)
         own_probability = _product(sets.chances[elements]) if sets.unknown else probability
-        listed.append(CutSet(events=events, probability=own_probability, before=before))
+        labels = tuple(map(label_of, events))
+        listed.append(CutSet(events=events, probability=own_probability, before=before, _labels=labels))
     listed.sort(key=lambda cut_set: (len(cut_set.events), cut_set.events))
     if not sets.unknown:
         listed.sort(key=lambda cut_set: -rounded(cut_set.probability or 0.0, RANKING_DIGITS))
     return listed
+
+
+def _label(scenario: Scenario, element: str) -> str:
+    """The label for an element of a set, with whatever its name adds to that of a variable. Empty if there is none.
+
+    The label of `pump` says that it fails, so it cannot stand alone for `not pump`, nor for `pump [leak]`.
+    """
+    definitions = scenario.specification.definitions
+    if element in definitions:
+        return scenario.label(element)
+    for joint in reversed(list(re.finditer(r" \[| is | at ", element))):
+        name, rest = element[: joint.start()], element[joint.start() :]
+        if name in definitions and (label := scenario.label(name)):
+            states = rest.removeprefix(" is ").replace(f" or {name} is ", " or ")
+            return f"{label}: {states}" if joint[0] == " is " else label + rest
+    if element.startswith("not ") and (label := _label(scenario, element.removeprefix("not "))):
+        return f"not ({label})"
+    return ""
 
 
 def _in_order(sets: NamedSets, elements: list[int]) -> tuple[tuple[str, ...], tuple[tuple[str, str], ...]]:
@@ -178,8 +204,8 @@ def _not_just_below(bound: float, exact: float) -> float:
     return bound
 
 
-def _notes_on_time(scenario: Scenario, target: Formula) -> list[str]:
+def _instant(scenario: Scenario, target: Formula) -> str:
+    """The time of the probabilities, as text. Empty if `target` does not change with time."""
     if scenario.values.time is None or not scenario.values.timing.moves(target):
-        return []
-    instant = show_time(float(single(scenario.values.time)), scenario.time_unit())
-    return [f"The probabilities are those at {instant}, and not averages."]
+        return ""
+    return show_time(float(single(scenario.values.time)), scenario.time_unit())

@@ -79,6 +79,7 @@ def cut_sets_of_a_total(
         left_out_bound=None if is_whole else total(map(_most_left_out, parts)),
         unit=unit.basic(),
         _unit=unit,
+        _instant=" and ".join(dict.fromkeys(part._instant for part in parts if part._instant)),
         _notes=(*{note: None for part in parts for note in part._notes}, *_notes_on_initiators(scenario, outcomes)),
     )
 
@@ -136,6 +137,8 @@ def _merged(outcomes: Sequence[Outcome], parts: Sequence[CutSets], total: float 
                     events=each.events,
                     probability=each.probability,
                     before=each.before,
+                    _labels=each._labels,
+                    _initiator_label=outcome.tree.label,
                     initiator=outcome.tree.name,
                     outcome=part.target,
                     frequency=frequency,

@@ -4,6 +4,7 @@ from reliab.analyses.event_trees.result import Ending, Sequences
 from reliab.engines.measures.initiator_ties import initiator_tie
 from reliab.laws.quantities import HOURS_IN_YEAR, RATE
 from reliab.model.arithmetic.value import single
+from reliab.model.safe_ends import safe_end_states
 from reliab.model.structures import EventTree, Sequence
 from reliab.model.terms import Question, Reference
 from reliab.model.timing import MOVES
@@ -40,6 +41,7 @@ def sequences(scenario: Scenario, name: str | None) -> Sequences:
         notes=tuple(notes),
         time=_time_if_it_matters(scenario, trees),
         _time_unit=scenario.time_unit(),
+        _safe=safe_end_states(scenario.specification),
     )
 
 

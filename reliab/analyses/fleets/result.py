@@ -8,7 +8,8 @@ import numpy as np
 from reliab.analyses.estimates import Estimate, share_interval
 from reliab.output.charts import Chart, Series
 from reliab.output.results import AnalysisResult
-from reliab.output.tables import Cell, ResultTable
+from reliab.output.tables import Cell, ResultTable, Worded
+from reliab.output.units import Estimated
 
 _AT_STRENGTH = "At strength"
 _NEVER_SHORT = "Never short so far"
@@ -49,7 +50,7 @@ class FleetAnalysis(AnalysisResult):
             ["Steps to the first shortfall", self.time_to_first_shortfall],
             ["Steps to total loss", self.time_to_total_loss],
         ]
-        return [ResultTable(_title(self), (), figures, self.notes), _curves_table(self)]
+        return [ResultTable(_title(self), (), figures, self.notes, name="figures"), _curves_table(self)]
 
     def _charts(self) -> list[Chart]:
         if not self.at_strength:
@@ -107,13 +108,15 @@ class FleetSimulation(AnalysisResult):
         if self.steps is not None:
             span = f"of steps 0 to {self.steps:,}, beyond which nothing counts,"
         note = f"A simulation: {self.runs:,} runs {span} with seed {self.seed}; intervals are 95%."
-        return ResultTable(_title(self), ["Figure", "Mean", "Low", "High"], rows, [note], digits=6)
+        return ResultTable(_title(self), ["Figure", "Mean", "Low", "High"], rows, [note], digits=6, name="figures")
 
     def _effects_table(self) -> ResultTable:
         percent = f"{100 * self.mtbf_change:g}%"
-        rows = [[effect.subsystem, str(effect.lower), str(effect.higher)] for effect in self.sensitivity]
+        lower, higher = f"MTBF -{percent}", f"MTBF +{percent}"
+        rows = [[each.subsystem, *_with_margin(each.lower), *_with_margin(each.higher)] for each in self.sensitivity]
         title = "Change in steps at strength" if rows else ""
-        return ResultTable(title, ["Subsystem", f"MTBF -{percent}", f"MTBF +{percent}"], rows)
+        header = ["Subsystem", lower, f"{lower}, margin", higher, f"{higher}, margin"]
+        return ResultTable(title, header, rows, digits=6, name="sensitivity")
 
     def _charts(self) -> list[Chart]:
         lines = [
@@ -173,11 +176,17 @@ def _title(result: FleetAnalysis | FleetSimulation) -> str:
     return f"{result.fleet}: {result.size} units, {result.required} required"
 
 
+def _with_margin(estimate: Estimate) -> list[Cell]:
+    """A cell that shows `estimate` with its margin, and one that holds the margin for a frame."""
+    margin = estimate.high - estimate.value
+    return [Estimated(estimate.value, margin), Worded(margin)]
+
+
 def _curves_table(result: FleetAnalysis | FleetSimulation) -> ResultTable:
     steps = range(len(result.at_strength))
     rows = list(zip(steps, result.at_strength, result.never_short, result.serviceable, strict=True))
     header = ["Step", _AT_STRENGTH, _NEVER_SHORT, _SERVICEABLE]
-    return ResultTable("", header, rows, digits=6, main=bool(rows), curve=True)
+    return ResultTable("", header, rows, digits=6, main=bool(rows), curve=True, name="curves")
 
 
 def _line(curve: Sequence[float], name: str) -> Series:

@@ -1,12 +1,12 @@
 """The ranking of events by importance, with its table and its chart."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from reliab.errors import name_list
 from reliab.output.charts import Chart, Series
 from reliab.output.results import AnalysisResult
-from reliab.output.tables import Cell, ResultTable, as_csv, with_given
+from reliab.output.tables import REPORT_DIGITS, Cell, ResultTable, Worded, as_csv, with_given
 from reliab.output.units import NO_UNIT, Measured, Unit
 
 _MOST_BARS = 20
@@ -99,13 +99,21 @@ class Importance(AnalysisResult):
     _notes: tuple[str, ...] = field(default=(), repr=False)
     _unit: Unit = field(default=NO_UNIT, repr=False, compare=False)
 
-    def _tables(self) -> list[ResultTable]:
-        title = f"{with_given(self.target, self.given)}: {self._unit.show(self.probability)}"
+    def _tables(self, digits: int = 9) -> list[ResultTable]:
+        title = f"{with_given(self.target, self.given)}: {self._unit.show(self.probability, digits)}"
         notes = ["RAW is risk achievement worth, and RRW risk reduction worth.", *self._notes]
-        # For a total, the criticality is Fussell-Vesely over again.
-        shown = [replace(event, criticality=None) for event in self.events] if self.initiators else self.events
-        events = ResultTable(title, _HEADER, [self._row(event) for event in shown], notes, digits=6)
+        rows = [self._row(event) for event in self.events]
+        if self.initiators:  # for a total, the criticality is Fussell-Vesely over again
+            for row, event in zip(rows, self.events, strict=True):
+                row[_HEADER.index("Criticality")] = Worded(event.criticality)
+        events = ResultTable(title, _HEADER, rows, notes, digits=6, name="events")
         return [events, *filter(lambda table: table.rows, self._other_tables())]
+
+    def _report_tables(self) -> list[ResultTable]:
+        return self._tables(REPORT_DIGITS)
+
+    def _data_tables(self) -> list[ResultTable]:
+        return [self._tables()[0], *self._other_tables()]
 
     def _other_tables(self) -> list[ResultTable]:
         initiators: list[list[Cell]] = [
@@ -121,15 +129,20 @@ class Importance(AnalysisResult):
             for each in self.initiators
         ]
         parameters = [[*_worth_row(each), each.label] for each in self.parameters]
-        groups = [[*_worth_row(each), name_list(each.events, most=_MOST_MEMBERS)] for each in self.groups]
+        groups = [
+            [*_worth_row(each), Worded(", ".join(each.events), name_list(each.events, most=_MOST_MEMBERS))]
+            for each in self.groups
+        ]
         overlap = sum(each.fussell_vesely or 0 for each in self.initiators) > 1 + _ROUNDING
         on_transfers = ["What one tree hands on to another counts for both, so these add up to more than the total."]
         on_parameters = "A parameter is compared with 0, and for RAW, one that is a probability with 1."
         on_groups = "A group is compared with none of its events occurring, and for RAW, with all of them."
         return [
-            ResultTable("", _INITIATOR_HEADER, initiators, on_transfers if overlap else (), digits=6),
-            ResultTable("", ("Parameter", *_WORTHS, "Label"), parameters, [on_parameters], digits=6),
-            ResultTable("", ("Group", *_WORTHS, "Events"), groups, [on_groups], digits=6),
+            ResultTable(
+                "", _INITIATOR_HEADER, initiators, on_transfers if overlap else (), digits=6, name="initiators"
+            ),
+            ResultTable("", ("Parameter", *_WORTHS, "Label"), parameters, [on_parameters], digits=6, name="parameters"),
+            ResultTable("", ("Group", *_WORTHS, "Events"), groups, [on_groups], digits=6, name="groups"),
         ]
 
     def to_csv(self) -> str:

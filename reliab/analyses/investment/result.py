@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from reliab.output.charts import Chart, Series, spans_decades
 from reliab.output.results import AnalysisResult
-from reliab.output.tables import Cell, ResultTable
+from reliab.output.tables import Cell, ResultTable, Worded
 from reliab.output.units import NO_UNIT, Measured, Unit
 
 _MOST_BARS = 40
@@ -65,9 +65,10 @@ class Plan(AnalysisResult):
             notes.append(self._note_on_greedy(self.greedy_probability))
         units = self.units or {}
         purchases: list[list[Cell]] = [[name, units.get(name), cost] for name, cost in self.spending.items()]
+        on_buying = [] if purchases else ["Buy nothing."]
         return [
-            ResultTable(f"{self.target} {self._aim(noun)} ({self.method})", (), figures, notes),
-            ResultTable("", ["Buy", "Units", "Cost"], purchases, [] if purchases else ["Buy nothing."], main=True),
+            ResultTable(f"{self.target} {self._aim(noun)} ({self.method})", (), figures, notes, name="figures"),
+            ResultTable("", ["Buy", "Units", "Cost"], purchases, on_buying, main=True, name="spending"),
         ]
 
     def _aim(self, noun: str) -> str:
@@ -125,4 +126,5 @@ class BudgetSweep(AnalysisResult):
 def _row(plan: Plan) -> list[Cell]:
     by_greedy = None if plan.greedy_probability is None else Measured(plan.greedy_probability, plan._unit)
     names = " ".join(name.removeprefix(f"{plan.target}.") for name in plan.chosen)
-    return [plan.budget, plan.cost, Measured(plan.probability, plan._unit), by_greedy, plan.gap or None, names]
+    gap = plan.gap or Worded(0.0, None)
+    return [plan.budget, plan.cost, Measured(plan.probability, plan._unit), by_greedy, gap, names]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from reliab.output.charts import Chart, Series, spans_decades
 from reliab.output.results import AnalysisResult
-from reliab.output.tables import Cell, ResultTable
+from reliab.output.tables import REPORT_DIGITS, Cell, ResultTable
 
 _MOST_LINES = 8
 _MOST_BARS = 30
@@ -35,7 +35,7 @@ class ChainAnalysis(AnalysisResult):
     curves: dict[str, tuple[float, ...]]
     """The probability of each state at each of `times`."""
 
-    def _tables(self) -> list[ResultTable]:
+    def _tables(self, digits: int = 9) -> list[ResultTable]:
         unit = self.unit.capitalize()
         columns = {
             f"At {self.time or 0:.9g} {self.unit}": self.distribution or {},
@@ -47,11 +47,18 @@ class ChainAnalysis(AnalysisResult):
         rows: list[list[Cell]] = [
             [state, *(column.get(state) for column in columns.values())] for state in self.steady_state
         ]
-        return [ResultTable(self.chain, ["State", *columns], rows, [self._note_on_absorption()])]
+        return [ResultTable(self.chain, ["State", *columns], rows, [self._note_on_absorption(digits)], name="states")]
 
-    def _note_on_absorption(self) -> str:
+    def _report_tables(self) -> list[ResultTable]:
+        return self._tables(REPORT_DIGITS)
+
+    def _data_tables(self) -> list[ResultTable]:
+        rows = list(zip(self.times, *self.curves.values(), strict=True))
+        return [*self._tables(), ResultTable(self.chain, [self.unit.capitalize(), *self.curves], rows, name="curves")]
+
+    def _note_on_absorption(self, digits: int) -> str:
         if not math.isinf(self.time_to_absorption):
-            return f"Mean time to absorption: {self.time_to_absorption:.9g} {self.unit}."
+            return f"Mean time to absorption: {self.time_to_absorption:.{digits}g} {self.unit}."
         if any(self.absorption.values()):
             return "Absorption is not certain, so its mean time is infinite."
         return "The chain never absorbs."

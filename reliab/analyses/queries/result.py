@@ -9,8 +9,8 @@ import numpy as np
 from reliab.engines.scheduling.circuit import Stage
 from reliab.model.definitions import TWO_STATES, Definition
 from reliab.output.results import AnalysisResult
-from reliab.output.tables import Cell, ResultTable, as_csv, as_text, show_probability, with_given
-from reliab.output.units import HOURS, NO_UNIT, Unit, show_time
+from reliab.output.tables import Cell, ResultTable, Worded, as_csv, as_text, with_given
+from reliab.output.units import HOURS, NO_UNIT, Measured, Probability, Unit, time_cell
 
 _ASSERT_DIGITS = 12  # more than usual, since an assert can fail in a late digit
 
@@ -41,10 +41,19 @@ class Result(AnalysisResult):
 
     def to_csv(self) -> str:
         """The answer in the columns of `Run.to_csv`."""
-        return Run(results=(self,), asserts=(), passed=True).to_csv()
+        return self._alone().to_csv()
 
     def _tables(self) -> list[ResultTable]:
         return [_results_table([self])]
+
+    def _report_tables(self) -> list[ResultTable]:
+        return self._alone()._report_tables()
+
+    def _data_tables(self) -> list[ResultTable]:
+        return [_results_as_data([self])]
+
+    def _alone(self) -> "Run":
+        return Run(results=(self,), asserts=(), passed=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,36 +124,53 @@ class Run(AnalysisResult):
             ]
         return as_csv([ResultTable("", header, rows)])
 
+    def _formulas(self) -> list[Result]:
+        return [result for result in self.results if not isinstance(result, NumberResult)]
+
     def _numbers(self) -> list[NumberResult]:
         return [result for result in self.results if isinstance(result, NumberResult)]
 
     def _tables(self) -> list[ResultTable]:
-        formulas = [result for result in self.results if not isinstance(result, NumberResult)]
-        tables = [_results_table(formulas), _numbers_table(self._numbers()), verdicts_table(self.asserts)]
+        return self._with_the_rest(_results_table(self._formulas()))
+
+    def _report_tables(self) -> list[ResultTable]:
+        return self._with_the_rest(_labelled_results_table(self._formulas()))
+
+    def _with_the_rest(self, formulas: ResultTable) -> list[ResultTable]:
+        tables = [formulas, _numbers_table(self._numbers()), verdicts_table(self.asserts)]
         return [table for table in tables if table.rows]
+
+    def _data_tables(self) -> list[ResultTable]:
+        header = ["Requirement", "Passed", "Left", "Right", "Unit", "Label", "Where"]
+        asserts: list[list[Cell]] = [
+            [each.requirement, each.passed, each.left, each.right, each.unit, each.label, each.place]
+            for each in self.asserts
+        ]
+        return [_results_as_data(self.results), ResultTable("", header, asserts, name="asserts")]
 
 
 def stages_table(result: Result) -> ResultTable:
     """The stages by which `result` was solved, with their sizes and times."""
     title = f"How {with_given(result.target, result.given)} was solved"
     rows: list[list[Cell]] = [
-        [stage.name, stage.modules, stage.nodes or "", stage.detail, f"{stage.seconds:.3f}"] for stage in result._stages
+        [stage.name, stage.modules, stage.nodes or "", stage.detail, Worded(stage.seconds, f"{stage.seconds:.3f}")]
+        for stage in result._stages
     ]
     return ResultTable(title, ["Stage", "Modules", "Nodes", "Size", "Seconds"], rows)
 
 
 def verdicts_table(verdicts: Sequence[Verdict]) -> ResultTable:
     """A row for each assert, and a note that counts those that hold."""
-    rows = []
+    rows: list[list[Cell]] = []
     for verdict in verdicts:
         word = "holds" if verdict.passed else "FAILS"
         place = "" if verdict.passed else verdict.place
-        rows.append([word, verdict.requirement, verdict._unit.show(verdict.left, _ASSERT_DIGITS), verdict.label, place])
+        rows.append([word, verdict.requirement, Measured(verdict.left, verdict._unit), verdict.label, place])
     failed = sum(not verdict.passed for verdict in verdicts)
     summary = f"{len(verdicts) - failed} of {len(verdicts)} asserts hold"
     if failed:
         summary += f"; {failed} FAILED"
-    return ResultTable("", ["Assert", "Requirement", "Left side", "Label", "Where"], rows, [summary])
+    return ResultTable("", ["Assert", "Requirement", "Left side", "Label", "Where"], rows, [summary], _ASSERT_DIGITS)
 
 
 def _results_table(results: Sequence[Result]) -> ResultTable:
@@ -161,38 +187,58 @@ def _results_table(results: Sequence[Result]) -> ResultTable:
     return ResultTable("", ["Query", "Outcome", "Probability", "Time", "Engine"], rows)
 
 
-def _outcomes(result: Result) -> list[tuple[str, str]]:
-    """The word and the probability, as text, for each state. Of `true` and `false`, `true` comes first."""
+def _labelled_results_table(results: Sequence[Result]) -> ResultTable:
+    """Like `_results_table`, but a label stands next to the name of its query."""
+    rows: list[list[Cell]] = []
+    for result in results:
+        first, *others = _outcomes(result)
+        rows.append([with_given(result.target, result.given), result.label, *first, _time_of(result), result.engine])
+        rows += [["", "", *outcome, "", ""] for outcome in others]
+    return ResultTable("", ["Query", "Label", "Outcome", "Probability", "Time", "Engine"], rows)
+
+
+def _outcomes(result: Result) -> list[tuple[str, Cell]]:
+    """The word and the probability of each state. Of `true` and `false`, `true` comes first."""
     probabilities = list(result.distribution.values())
-    shown = []
+    cells: list[Cell] = []
     for i, probability in enumerate(probabilities):
         others = probabilities[:i] + probabilities[i + 1 :]
-        shown.append(_show(probability, complement=sum(others)))
+        cells.append(_range(probability) if np.ndim(probability) else Probability(probability, sum(others)))
     if tuple(result.distribution) == TWO_STATES:
-        when_false, when_true = zip(result._sides, shown, strict=True)
+        when_false, when_true = zip(result._sides, cells, strict=True)
         return [when_true, when_false]
-    return list(zip(result.distribution, shown, strict=True))
+    return list(zip(result.distribution, cells, strict=True))
 
 
 def _numbers_table(results: Sequence[NumberResult]) -> ResultTable:
     rows: list[list[Cell]] = []
     for result in results:
         unit, value = result._unit, result.value
-        shown = f"{_show(value / unit.size)} {unit.name}".rstrip() if np.ndim(value) else unit.show(value)
-        if result._second_unit:
-            shown += f" ({result._second_unit.show(value, 6)})"
-        rows.append([with_given(result.target, result.given), shown, _time_of(result), result.label])
+        cell: Cell = Measured(value, unit, result._second_unit)
+        if np.ndim(value):
+            cell = f"{_range(value / unit.size)} {unit.name}".rstrip()
+        rows.append([with_given(result.target, result.given), cell, _time_of(result), result.label])
     return ResultTable("", ["Query", "Value", "Mission", "Label"], rows)
 
 
-def _time_of(result: Result) -> str:
+def _results_as_data(results: Sequence[Result]) -> ResultTable:
+    """A row for each state of a formula, and one for a number. For a batch, the numbers in it are arrays."""
+    rows: list[list[Cell]] = []
+    for result in results:
+        asked, rest = [result.target, result.given, result.time], [result.engine, result.label]
+        rows += [[*asked, state, probability, None, "", *rest] for state, probability in result.distribution.items()]
+        if isinstance(result, NumberResult):
+            rows.append([*asked, "", None, result.value, result.unit, *rest])
+    header = ["Target", "Given", "Hours", "State", "Probability", "Value", "Unit", "Engine", "Label"]
+    return ResultTable("", header, rows, name="results")
+
+
+def _time_of(result: Result) -> Cell:
     if result.time is None:
         return ""
-    return f"{_show(result.time)} h" if np.ndim(result.time) else show_time(result.time, result._time_unit)
+    return f"{_range(result.time)} h" if np.ndim(result.time) else time_cell(result.time, result._time_unit)
 
 
-def _show(value: Any, complement: Any = None) -> str:
-    """One probability as text, or the range of an array."""
-    if np.ndim(value):
-        return f"{np.min(value):.6g} to {np.max(value):.6g}"
-    return show_probability(value, complement)
+def _range(cases: Any) -> str:
+    """The range of the numbers of a batch."""
+    return f"{np.min(cases):.6g} to {np.max(cases):.6g}"

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 from reliab.output.charts import Chart, Series
 from reliab.output.results import AnalysisResult
-from reliab.output.tables import Cell, ResultTable, with_given
+from reliab.output.tables import REPORT_DIGITS, Cell, ResultTable, Worded, with_given
+from reliab.output.units import Measured, Unit
 
 _MOST_LABELS = 30  # with more routes, a chart leaves the dominated ones without their numbers
+_HOURS = Unit("", 1.0, 1)  # shown without their name
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,18 +55,23 @@ class Routes(AnalysisResult):
         nodes = self.routes[0].nodes
         return f"{nodes[0]} to {nodes[-1]}"
 
-    def _tables(self) -> list[ResultTable]:
+    def _tables(self, digits: int = 6) -> list[ResultTable]:
         title = with_given(f"From {self._ends()} in {self.network}", self.given)
         routes = [_route_row(route) for route in self.routes]
         choices = [_choice_row(rule, route) for rule, route in self.choices.items()]
         notes = [
-            f"Above a weight of {switch.weight:.6g}, time + weight × percent unavailable is least on route {switch.to}."
+            f"Above a weight of {switch.weight:.{digits}g}, "
+            f"time + weight × percent unavailable is least on route {switch.to}."
             for switch in self.switches
         ]
+        figures = ["Route", "Time", "Availability"]
         return [
-            ResultTable(title, ["Route", "Time", "Availability", "Risk", "Note", "Junctions"], routes, digits=6),
-            ResultTable("", ["Rule", "Route", "Time", "Availability"], choices, notes, digits=6),
+            ResultTable(title, [*figures, "Risk", "Note", "Junctions"], routes, digits=6, name="routes"),
+            ResultTable("", ["Rule", *figures, "Junctions"], choices, notes, digits=6, name="choices"),
         ]
+
+    def _report_tables(self) -> list[ResultTable]:
+        return self._tables(REPORT_DIGITS)
 
     def _charts(self) -> list[Chart]:
         series = []
@@ -78,15 +85,17 @@ class Routes(AnalysisResult):
 
 def _route_row(route: Route) -> list[Cell]:
     note = "dominated" if route.dominated else ""
-    return [route.number, route.time, route.availability, route.risk, note, " ".join(route.nodes)]
+    time, risk = Measured(route.time, _HOURS), Measured(route.risk, _HOURS)
+    return [route.number, time, route.availability, risk, note, " ".join(route.nodes)]
 
 
 def _choice_row(rule: str, route: Route | None) -> list[Cell]:
     words = rule.replace("_", " ")
     if route is None:
-        return [words, "no route", None, None]
-    name = " ".join(route.nodes) if route.number is None else route.number
-    return [words, name, route.time, route.availability]
+        return [words, Worded(None, "no route"), None, None, ""]
+    junctions = " ".join(route.nodes)
+    name = Worded(None, junctions) if route.number is None else route.number
+    return [words, name, Measured(route.time, _HOURS), route.availability, Worded(junctions)]
 
 
 def _numbered_points(routes: list[Route], name: str) -> Series:

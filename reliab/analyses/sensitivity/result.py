@@ -7,7 +7,7 @@ import numpy as np
 from reliab.errors import name_list
 from reliab.output.charts import Chart, Series
 from reliab.output.results import AnalysisResult
-from reliab.output.tables import Cell, ResultTable, with_given
+from reliab.output.tables import REPORT_DIGITS, Cell, ResultTable, with_given
 from reliab.output.units import NO_UNIT, Measured, Unit
 
 _MOST_BARS = 20
@@ -53,10 +53,14 @@ class Sensitivity(AnalysisResult):
     _axis: str = field(default="Probability", repr=False, compare=False)
     _unmoved: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
-    def _tables(self) -> list[ResultTable]:
-        title = f"{with_given(self.target, self.given)}: {self._unit.show(self.probability)}"
+    def _tables(self, digits: int = 9) -> list[ResultTable]:
+        title = f"{with_given(self.target, self.given)}: {self._unit.show(self.probability, digits)}"
         header = ["Input", "Value", "Low", "High", "Target at low", "Target at high", "Label"]
-        return [ResultTable(title, header, [self._row(swing) for swing in self.inputs], self._notes(), digits=6)]
+        rows = [self._row(swing) for swing in self.inputs]
+        return [ResultTable(title, header, rows, self._notes(), digits=6, in_unit_of_row=("Value", "Low", "High"))]
+
+    def _report_tables(self) -> list[ResultTable]:
+        return self._tables(REPORT_DIGITS)
 
     def _row(self, swing: Swing) -> list[Cell]:
         of_the_input = [Measured(number, swing._unit) for number in (swing.value, swing.low, swing.high)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from reliab.analyses.estimates import Estimate
 from reliab.output.charts import Chart, Series
 from reliab.output.results import AnalysisResult
-from reliab.output.tables import Cell, ResultTable
+from reliab.output.tables import REPORT_DIGITS, Cell, ResultTable, Worded
 
 _MOST_BARS = 60
 _HOURS_IN_DAY = 24
@@ -43,12 +43,15 @@ class Strikes(AnalysisResult):
     horizon: float | None
     """The hours that each run counts."""
 
-    def _tables(self) -> list[ResultTable]:
-        notes = [f"A strike on an open segment closes it for {self.mean_closed_time:.6g} h on average."]
+    def _tables(self, digits: int = 6) -> list[ResultTable]:
+        notes = [f"A strike on an open segment closes it for {self.mean_closed_time:.{digits}g} h on average."]
         if self.runs:
             runs = f"{self.runs:,} runs of {self.horizon or 0:.9g} h"
             notes.append(f"A simulation: {runs} with seed {self.seed}; the interval is 95%.")
         return [ResultTable(self.strikes, _HEADER, [_row(segment) for segment in self.segments], notes, digits=6)]
+
+    def _report_tables(self) -> list[ResultTable]:
+        return self._tables(REPORT_DIGITS)
 
     def _charts(self) -> list[Chart]:
         shown = self.segments[:_MOST_BARS]
@@ -60,8 +63,8 @@ def _row(segment: Segment) -> list[Cell]:
     simulated: list[Cell] = [None, None, None]
     if segment.simulated is not None:
         simulated = [segment.simulated.value, segment.simulated.low, segment.simulated.high]
-    restricted = None  # also for 0, so that a model without restrictions has no such column
-    if segment.restricted is not None and segment.restricted.value:
-        restricted = segment.restricted.value
+    restricted: Cell = None
+    if segment.restricted is not None:  # 0 is not shown, so that a model without restrictions has no such column
+        restricted = segment.restricted.value or Worded(0.0, None)
     strikes_a_day = _HOURS_IN_DAY * segment.strike_rate
     return [segment.name, strikes_a_day, segment.availability, *simulated, restricted, segment.label]

@@ -74,10 +74,14 @@ class Survivability(AnalysisResult):
             ["Mean repair time, hours", self.mean_repair_time],
         ]
         return [
-            ResultTable(f"{self.platform}, against {self.target}", (), figures),
+            ResultTable(f"{self.platform}, against {self.target}", (), figures, name="figures"),
             self._components_table(),
             self._shot_lines_table(),
         ]
+
+    def _data_tables(self) -> list[ResultTable]:
+        curve = list(zip(self.times, self.recovered, strict=True))
+        return [*self._tables(), ResultTable("", ["Hours", "Recovered"], curve, name="recovery")]
 
     def _components_table(self) -> ResultTable:
         header = ["Component", "Presented area", "Vulnerable area", "Hits", "Kill", "Label"]
@@ -85,7 +89,7 @@ class Survivability(AnalysisResult):
             [part.name, part.presented_area, part.vulnerable_area, part.hits, part.kill, part.label]
             for part in self.components
         ]
-        return ResultTable("", header, rows, digits=6, main=True)
+        return ResultTable("", header, rows, digits=6, main=True, name="components")
 
     def _shot_lines_table(self) -> ResultTable:
         header = ["Shot line", "Component", "Speed", "Limit", "Behind it", "Outcome"]
@@ -93,7 +97,7 @@ class Survivability(AnalysisResult):
             [plate.shot, plate.component, plate.speed, plate.limit, plate.residual_speed, _outcome(plate)]
             for plate in self.shot_lines
         ]
-        return ResultTable("", header, rows, digits=6)
+        return ResultTable("", header, rows, digits=6, name="shot_lines")
 
     def _charts(self) -> list[Chart]:
         bars = Series("bars", [part.name for part in self.components], [part.kill for part in self.components])

@@ -8,8 +8,8 @@ from reliab.engines.measures.quadrature import TOLERANCE
 from reliab.laws.quantities import HOURS_IN_YEAR
 from reliab.output.charts import Chart, Series
 from reliab.output.results import AnalysisResult
-from reliab.output.tables import Cell, ResultTable, with_given
-from reliab.output.units import HOURS, MINUTES, PER_HOUR, Unit, show_time
+from reliab.output.tables import Cell, ResultTable, Worded, with_given
+from reliab.output.units import HOURS, MINUTES, PER_HOUR, Measured, Unit, show_time, time_cell
 
 _YEARS = Unit("years", HOURS_IN_YEAR, 1)
 _ON_BANDS = (
@@ -80,8 +80,8 @@ class Timeline(AnalysisResult):
         curve = list(zip(self.times, self.probabilities, strict=True))
         curve_notes = ["The curve jumps between these times; a plot shows all of it."] if self._drawn.jumps else []
         return [
-            ResultTable(title, (), figures, notes),
-            ResultTable("", ["Hours", "Probability"], curve, curve_notes, main=True, curve=True),
+            ResultTable(title, (), figures, notes, name="figures"),
+            ResultTable("", ["Hours", "Probability"], curve, curve_notes, main=True, curve=True, name="curve"),
         ]
 
     def _probability_rows(self) -> list[list[Cell]]:
@@ -91,10 +91,11 @@ class Timeline(AnalysisResult):
             ["Peak probability", self.peak],
         ]
         if self._is_downtime:
+            nines = "infinite" if math.isinf(self.nines) else f"{self.nines:.2f}"
             rows += [
-                ["Nines of availability", "infinite" if math.isinf(self.nines) else f"{self.nines:.2f}"],
+                ["Nines of availability", Worded(self.nines, nines)],
                 ["Downtime a year", _duration(self.downtime_per_year)],
-                ["Expected uptime", show_time(self.uptime)],
+                ["Expected uptime", time_cell(self.uptime)],
             ]
         return rows
 
@@ -105,12 +106,8 @@ class Timeline(AnalysisResult):
             [average, self._rate(self.average_frequency)],
         ]
 
-    def _rate(self, per_hour: float | None) -> str | None:
-        if per_hour is None:
-            return None
-        if self._rate_unit is None:
-            return PER_HOUR.show(per_hour)
-        return f"{PER_HOUR.show(per_hour)} ({self._rate_unit.show(per_hour, 6)})"
+    def _rate(self, per_hour: float | None) -> Cell:
+        return None if per_hour is None else Measured(per_hour, PER_HOUR, self._rate_unit)
 
     def _mean_time_rows(self) -> list[list[Cell]]:
         times = {
@@ -140,14 +137,14 @@ class Timeline(AnalysisResult):
         return [Chart(title, self._unit.axis(""), "Probability", [series], y_marks=marks)]
 
 
-def _duration(hours: float | None) -> str | None:
+def _duration(hours: float | None) -> Cell:
     """`hours`, with years beside a long time and minutes beside a short one."""
     if hours is None:
         return None
     if hours >= HOURS_IN_YEAR:
-        return show_time(hours, _YEARS)
-    return show_time(hours, MINUTES if hours < 1 else HOURS)
+        return time_cell(hours, _YEARS)
+    return time_cell(hours, MINUTES if hours < 1 else HOURS)
 
 
-def _band(level: int) -> str:
-    return f"SIL {level}" if level else "below SIL 1"
+def _band(level: int) -> Cell:
+    return Worded(level, f"SIL {level}" if level else "below SIL 1")
