@@ -21,7 +21,7 @@ class PerfectParts(AnalysisResult):
         title = f"{with_given(self.target, self.given)}: {self.probability:.9g}"
         return [ResultTable(title, ["Event", "Target without it"], list(self.without.items()))]
 
-    def _charts(self) -> list[Chart]:
+    def _all_charts(self) -> list[Chart]:
         if not self.without:
             return []
         bars = Series("bars", list(self.without), list(self.without.values()))

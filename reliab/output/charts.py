@@ -1,8 +1,10 @@
-"""A chart as plain data. `plots.py` draws it, so that only a plot has to import matplotlib."""
+"""A chart as plain data. `plots` draws it, so that only a plot has to import matplotlib."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
+_VERY_MANY = 10**12  # too many digits for a title
 _WIDE_RATIO = 50  # of the largest value to the smallest, from which an axis is logarithmic
 
 
@@ -44,9 +46,24 @@ class Chart(NamedTuple):
     y_marks: Sequence[tuple[float, str]] = ()
 
 
+def shows_something(chart: Chart) -> bool:
+    """Whether `chart` says more than one number would. Not so if it has one point, or only zeros, or nothing finite."""
+    points = set()
+    for style, x, y, _, low, *_ in chart.series:
+        starts = low if style == "bars" and low else [0.0] * len(y)
+        points |= {
+            (across, up, start)
+            for across, up, start in zip(x, y, starts, strict=False)
+            if math.isfinite(up) and (up or style != "histogram")
+        }
+    return len(points) > 1 and any(up != start for _, up, start in points)
+
+
 def first_of(title: str, shown: int, count: int) -> str:
     """`title`, which says so if its chart has only `shown` of `count` things."""
-    return f"{title} (first {shown} of {count:,})" if shown < count else title
+    if shown >= count:
+        return title
+    return f"{title}: first {shown} of {count:,}" if count < _VERY_MANY else f"{title}: first {shown}"
 
 
 def spans_decades(values: Sequence[float]) -> bool:

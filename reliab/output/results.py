@@ -4,20 +4,23 @@ import dataclasses
 import math
 import os
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
 from reliab.errors import ReliabError
 from reliab.files import as_path
-from reliab.output.charts import Chart
+from reliab.output.charts import Chart, shows_something
 from reliab.output.tables import ResultTable, as_csv, as_html, as_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class AnalysisResult:
     """What an analysis returns. It prints as tables, and shows itself in a notebook.
 
-    A subclass is a frozen dataclass that defines `_tables`, and `_charts` if it has a plot. Its fields are the
+    A subclass is a frozen dataclass that defines `_tables`, and `_all_charts` if it has a plot. Its fields are the
     command's JSON, and so a promise to users, except those whose names start with `_`.
     """
 
@@ -36,8 +39,15 @@ class AnalysisResult:
         """Its tables for a frame or a workbook: each row stands by itself, and each cell has one `plain_value`."""
         return self._report_tables()
 
-    def _charts(self) -> list[Chart]:
+    def _all_charts(self) -> list[Chart]:
         return []
+
+    def _charts(self) -> list[Chart]:
+        """Those of its charts that are worth showing."""
+        return [chart for chart in self._all_charts() if shows_something(chart)]
+
+    def _why_no_plot(self) -> str:
+        return "this result has nothing to plot"
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data that is valid as JSON: what is infinite becomes "Infinity", and what is undefined None."""
@@ -48,13 +58,27 @@ class AnalysisResult:
         """Its main table as CSV."""
         return as_csv(self._tables())
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
-        """Write its plot to a file whose name ends in .svg, .png or .pdf."""
-        from reliab.output.plots import write_plot
+    @overload
+    def plot(self, path: str | os.PathLike[str]) -> None: ...
 
-        if not (charts := self._charts()):
-            raise ReliabError("this result has nothing to plot")
-        write_plot(as_path(path), charts)
+    @overload
+    def plot(self, path: None = None, *, ax: Any = None) -> "Figure": ...
+
+    def plot(self, path: str | os.PathLike[str] | None = None, *, ax: Any = None) -> "Figure | None":
+        """Its plot as a figure of matplotlib; or with a `path` that ends in .svg, .png or .pdf, as that file.
+
+        With `ax`, it is drawn into those axes, and their figure is returned. A plot of several charts takes a list.
+        """
+        from reliab.output import plots
+
+        if path is not None and ax is not None:
+            raise ReliabError("give a path or `ax`, and not both; save your own figure with its `savefig`")
+        if not (charts := self._charts() or self._all_charts()):  # who asks for a plot gets even that of one point
+            raise ReliabError(self._why_no_plot())
+        if path is None:
+            return plots.figure_of(charts) if ax is None else plots.draw_into(ax, charts)
+        plots.write_plot(as_path(path), charts)
+        return None
 
     def __str__(self) -> str:
         return as_text(self._tables())

@@ -1,10 +1,8 @@
 """The counted and listed sets of a target, with their tables and their chart."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from reliab.errors import ReliabError
 from reliab.output.charts import Chart, Series, first_of, spans_decades
 from reliab.output.results import AnalysisResult
 from reliab.output.tables import REPORT_DIGITS, Cell, ResultTable
@@ -176,17 +174,16 @@ class CutSets(AnalysisResult):
         header = ["Rank", "Probability", "Share", "Order", "Events", "Labels"]
         return table._replace(header=header, rows=rows, notes=notes)
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
-        """Write its plot to a file whose name ends in .svg, .png or .pdf."""
-        if not self._has_probabilities():
-            raise ReliabError("the plot ranks the sets by probability, and some events have none")
-        super().plot(path)
+    def _why_no_plot(self) -> str:
+        if self._has_probabilities():
+            return super()._why_no_plot()
+        return "the plot ranks the sets by probability, and some events have none"
 
-    def _charts(self) -> list[Chart]:
+    def _all_charts(self) -> list[Chart]:
         shown = self.cut_sets[:MOST_BARS]
         if not self._has_probabilities() or not shown:
             return []
-        names = [cut_set._text() for cut_set in shown]
+        names = [cut_set._text() or "(no event is needed)" for cut_set in shown]
         bars = Series("bars", names, [cut_set.probability or 0.0 for cut_set in shown])
         title = self._chart_title("Most probable", len(shown))
         axis = "Probability that none of them occurs" if self.kind == "path" else "Probability"

@@ -109,7 +109,7 @@ class TotalCutSets(CutSets):
         header = [f"{heading} {self.unit}" if heading == "Frequency" else heading for heading in _HEADER]
         return as_csv([self._sets_table()._replace(header=header)])
 
-    def _charts(self) -> list[Chart]:
+    def _all_charts(self) -> list[Chart]:
         shown = self.cut_sets[:MOST_BARS]
         if not shown:
             return []

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from reliab.output.charts import Chart, Series
+from reliab.output.charts import Chart, Series, first_of
 from reliab.output.results import AnalysisResult
 from reliab.output.tables import Cell, ResultTable
 
@@ -40,12 +40,13 @@ class Diagnosis(AnalysisResult):
         notes = [] if rows else ["The evidence has no causes in the model."]
         return [ResultTable(f"Causes of {self.given}", header, rows, notes, digits=6)]
 
-    def _charts(self) -> list[Chart]:
+    def _all_charts(self) -> list[Chart]:
         shown = self.causes[:_MOST_BARS]
         if not shown:
             return []
         bars = Series("bars", [str(cause) for cause in shown], [cause.posterior for cause in shown])
-        return [Chart(f"Causes of {self.given}", "Posterior probability", "", [bars])]
+        title = first_of(f"Causes of {self.given}", len(shown), len(self.causes))
+        return [Chart(title, "Posterior probability", "", [bars])]
 
 
 def _row(cause: Cause) -> list[Cell]:

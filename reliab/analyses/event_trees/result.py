@@ -114,7 +114,7 @@ class Sequences(AnalysisResult):
 
         return sorted(endings, key=rank)
 
-    def _charts(self) -> list[Chart]:
+    def _all_charts(self) -> list[Chart]:
         """The end states and the largest sequences: by frequency if all have one, and otherwise by probability."""
         end_states = self._totals() if self._has_frequencies() else self.end_states
         charts = [self._chart("End states", end_states), self._chart("Sequences", self.sequences)]

@@ -52,7 +52,7 @@ class FleetAnalysis(AnalysisResult):
         ]
         return [ResultTable(_title(self), (), figures, self.notes, name="figures"), _curves_table(self)]
 
-    def _charts(self) -> list[Chart]:
+    def _all_charts(self) -> list[Chart]:
         if not self.at_strength:
             return []
         lines = [
@@ -118,7 +118,7 @@ class FleetSimulation(AnalysisResult):
         header = ["Subsystem", lower, f"{lower}, margin", higher, f"{higher}, margin"]
         return ResultTable(title, header, rows, digits=6, name="sensitivity")
 
-    def _charts(self) -> list[Chart]:
+    def _all_charts(self) -> list[Chart]:
         lines = [
             self._line_with_interval(self.at_strength, _AT_STRENGTH),
             self._line_with_interval(self.never_short, _NEVER_SHORT),
@@ -165,7 +165,7 @@ class FleetSize(AnalysisResult):
         rows = list(zip(self.curves, ends, lows, highs, strict=True))
         return [ResultTable(title, ["Units", "Never short", "Low", "High"], rows, [*notes, *self.notes], digits=6)]
 
-    def _charts(self) -> list[Chart]:
+    def _all_charts(self) -> list[Chart]:
         title = f"{self.fleet}: {self.required} required"
         lines = [_line(curve, f"{size} units") for size, curve in self.curves.items()]
         marks = [(self.confidence, "confidence")]

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from reliab.errors import name_list
-from reliab.output.charts import Chart, Series
+from reliab.output.charts import Chart, Series, first_of
 from reliab.output.results import AnalysisResult
 from reliab.output.tables import REPORT_DIGITS, Cell, ResultTable, Worded, as_csv, with_given
 from reliab.output.units import NO_UNIT, Measured, Unit
@@ -172,13 +172,14 @@ class Importance(AnalysisResult):
             event.label,
         ]
 
-    def _charts(self) -> list[Chart]:
+    def _all_charts(self) -> list[Chart]:
         shown = [event for event in self.events if math.isfinite(event.criticality or 0)][:_MOST_BARS]
         if not shown:
             return []
         bars = Series("bars", [event.event for event in shown], [event.criticality or 0.0 for event in shown])
         axis = "Fussell-Vesely" if self.initiators else "Criticality"
-        return [Chart(f"Importance to {with_given(self.target, self.given)}", axis, "", [bars])]
+        title = first_of(f"Importance to {with_given(self.target, self.given)}", len(shown), len(self.events))
+        return [Chart(title, axis, "", [bars])]
 
 
 def _worth_row(worth: Worth) -> list[Cell]:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from reliab.output.charts import Chart, Series, spans_decades
+from reliab.output.charts import Chart, Series, first_of, spans_decades
 from reliab.output.results import AnalysisResult
 from reliab.output.tables import Cell, ResultTable, Worded
 from reliab.output.units import NO_UNIT, Measured, Unit
@@ -91,12 +91,13 @@ class Plan(AnalysisResult):
             return "The greedy rule reaches the same."
         return f"The greedy rule reaches only {self._unit.show(reached)}."
 
-    def _charts(self) -> list[Chart]:
+    def _all_charts(self) -> list[Chart]:
         if not self.spending:
             return []
-        names = list(self.spending)[:_MOST_BARS]
+        names = sorted(self.spending, key=lambda name: -self.spending[name])[:_MOST_BARS]
         bars = Series("bars", names, [self.spending[name] for name in names])
-        return [Chart(f"Spending against {self.target}", "Cost", "", [bars])]
+        title = first_of(f"Spending against {self.target}", len(names), len(self.spending))
+        return [Chart(title, "Cost", "", [bars])]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,14 +111,15 @@ class BudgetSweep(AnalysisResult):
         header = ["Budget", "Cost", first._axis, "Greedy", "Gap", "Buy"]
         return [ResultTable(f"{first.target} ({first.method})", header, [_row(plan) for plan in self.plans], digits=6)]
 
-    def _charts(self) -> list[Chart]:
+    def _all_charts(self) -> list[Chart]:
         first = self.plans[0]
         unit = first._unit
-        budgets = [plan.budget for plan in self.plans]
-        reached = unit.scaled(plan.probability for plan in self.plans)
+        plans = sorted(self.plans, key=lambda plan: plan.budget or 0.0)
+        budgets = [plan.budget for plan in plans]
+        reached = unit.scaled(plan.probability for plan in plans)
         lines = [Series("steps", budgets, reached, first.method)]
         if first.method in ("exact", "dp"):
-            by_greedy = unit.scaled(plan.greedy_probability or 0.0 for plan in self.plans)
+            by_greedy = unit.scaled(plan.greedy_probability or 0.0 for plan in plans)
             lines.append(Series("points", budgets, by_greedy, "greedy"))
         title = f"{first.target} against the budget"
         return [Chart(title, "Budget", unit.axis(first._axis), lines, log_y=spans_decades(reached))]

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from reliab.output.charts import Chart, Series, spans_decades
+from reliab.output.charts import Chart, Series, first_of, spans_decades
 from reliab.output.results import AnalysisResult
 from reliab.output.tables import REPORT_DIGITS, Cell, ResultTable
 
@@ -63,7 +63,7 @@ class ChainAnalysis(AnalysisResult):
             return "Absorption is not certain, so its mean time is infinite."
         return "The chain never absorbs."
 
-    def _charts(self) -> list[Chart]:
+    def _all_charts(self) -> list[Chart]:
         return [self._chart_over_time() if self.curves else self._chart_of_the_long_run()]
 
     def _chart_over_time(self) -> Chart:
@@ -75,9 +75,13 @@ class ChainAnalysis(AnalysisResult):
             if state in highest
         ]
         log_y = spans_decades([max(line.y) for line in lines])
-        return Chart(self.chain, self.unit.capitalize(), "Probability", lines, log_y=log_y)
+        title = self.chain
+        if len(lines) < len(self.curves):
+            title += f": the {len(lines)} most probable of {len(self.curves):,} states"
+        return Chart(title, self.unit.capitalize(), "Probability", lines, log_y=log_y)
 
     def _chart_of_the_long_run(self) -> Chart:
-        states = list(self.steady_state)[:_MOST_BARS]
+        states = sorted(self.steady_state, key=lambda state: -self.steady_state[state])[:_MOST_BARS]
         bars = Series("bars", states, [self.steady_state[state] for state in states])
-        return Chart(f"{self.chain} in the long run", "Share of time", "", [bars])
+        title = first_of(f"{self.chain} in the long run", len(states), len(self.steady_state))
+        return Chart(title, "Share of time", "", [bars], log_x=spans_decades(bars.y))

@@ -73,14 +73,14 @@ class Routes(AnalysisResult):
     def _report_tables(self) -> list[ResultTable]:
         return self._tables(REPORT_DIGITS)
 
-    def _charts(self) -> list[Chart]:
+    def _all_charts(self) -> list[Chart]:
         series = []
         if front := [route for route in self.routes if not route.dominated]:
             series.append(_numbered_points(front, "on the front")._replace(style="steps"))
         if dominated := [route for route in self.routes if route.dominated]:
             points = _numbered_points(dominated, "dominated")
             series.append(points if len(self.routes) <= _MOST_LABELS else points._replace(labels=[]))
-        return [Chart(f"Routes from {self._ends()}", "Time", "Availability", series)]
+        return [Chart(with_given(f"Routes from {self._ends()}", self.given), "Time, hours", "Availability", series)]
 
 
 def _route_row(route: Route) -> list[Cell]:

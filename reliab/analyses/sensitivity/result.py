@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from reliab.errors import name_list
-from reliab.output.charts import Chart, Series
+from reliab.output.charts import Chart, Series, first_of
 from reliab.output.results import AnalysisResult
 from reliab.output.tables import REPORT_DIGITS, Cell, ResultTable, with_given
 from reliab.output.units import NO_UNIT, Measured, Unit
@@ -86,7 +86,7 @@ class Sensitivity(AnalysisResult):
             )
         return notes
 
-    def _charts(self) -> list[Chart]:
+    def _all_charts(self) -> list[Chart]:
         finite = [swing for swing in self.inputs if np.isfinite([swing.at_low, swing.at_high, self.probability]).all()]
         shown = finite[:_MOST_BARS]
         if not shown:
@@ -94,12 +94,23 @@ class Sensitivity(AnalysisResult):
         names = [swing.name for swing in shown]
         middle = self.probability / self._unit.size
         starts = [middle] * len(shown)
+        at_low = self._unit.scaled(swing.at_low for swing in shown)
+        at_high = self._unit.scaled(swing.at_high for swing in shown)
         bars = [
-            Series("bars", names, self._unit.scaled(swing.at_low for swing in shown), "input low", starts),
-            Series("bars", names, self._unit.scaled(swing.at_high for swing in shown), "input high", starts),
+            Series("bars", names, at_low, "input low", starts, labels=[_range(swing) for swing in shown]),
+            Series("bars", names, at_high, "input high", starts),
         ]
-        title = f"Sensitivity of {with_given(self.target, self.given)}"
-        return [Chart(title, self._unit.axis(self._axis), "", bars, x_marks=[(middle, "")])]
+        title = first_of(f"Sensitivity of {with_given(self.target, self.given)}", len(shown), len(self.inputs))
+        marks = [(middle, f"as it is, {self._unit.show(self.probability, REPORT_DIGITS)}")]
+        return [Chart(title, self._unit.axis(self._axis), "", bars, x_marks=marks)]
+
+
+def _range(swing: Swing) -> str:
+    """The range of an input, such as `0.9 to 1.1 per year`, with digits enough to tell its ends apart."""
+    unit = swing._unit
+    bare = unit._replace(name="")
+    digits = next((n for n in range(REPORT_DIGITS, 16) if bare.show(swing.low, n) != bare.show(swing.high, n)), 9)
+    return f"{bare.show(swing.low, digits)} to {unit.show(swing.high, digits)}"
 
 
 def _turns(swing: Swing, as_written: float) -> bool:

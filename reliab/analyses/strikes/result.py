@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from reliab.analyses.estimates import Estimate
-from reliab.output.charts import Chart, Series
+from reliab.output.charts import Chart, Series, first_of
 from reliab.output.results import AnalysisResult
 from reliab.output.tables import REPORT_DIGITS, Cell, ResultTable, Worded
 
@@ -53,10 +53,11 @@ class Strikes(AnalysisResult):
     def _report_tables(self) -> list[ResultTable]:
         return self._tables(REPORT_DIGITS)
 
-    def _charts(self) -> list[Chart]:
-        shown = self.segments[:_MOST_BARS]
+    def _all_charts(self) -> list[Chart]:
+        shown = sorted(self.segments, key=lambda segment: segment.availability)[:_MOST_BARS]
         bars = Series("bars", [segment.name for segment in shown], [segment.availability for segment in shown])
-        return [Chart(f"Segments under {self.strikes}", "Availability", "", [bars])]
+        title = first_of(f"Segments under {self.strikes}", len(shown), len(self.segments))
+        return [Chart(title, "Availability", "", [bars])]
 
 
 def _row(segment: Segment) -> list[Cell]:

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
-from reliab.output.charts import Chart, Series
+from reliab.output.charts import Chart, Series, first_of
 from reliab.output.results import AnalysisResult
 from reliab.output.tables import Cell, ResultTable
+
+_MOST_BARS = 40
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,9 +101,11 @@ class Survivability(AnalysisResult):
         ]
         return ResultTable("", header, rows, digits=6, name="shot_lines")
 
-    def _charts(self) -> list[Chart]:
-        bars = Series("bars", [part.name for part in self.components], [part.kill for part in self.components])
-        charts = [Chart(f"Components of {self.platform}", "Probability of kill", "", [bars])]
+    def _all_charts(self) -> list[Chart]:
+        shown = sorted(self.components, key=lambda part: -part.kill)[:_MOST_BARS]
+        bars = Series("bars", [part.name for part in shown], [part.kill for part in shown])
+        title = first_of(f"Components of {self.platform}", len(shown), len(self.components))
+        charts = [Chart(title, "Probability of kill", "", [bars])]
         if self.times:
             line = Series("line", self.times, self.recovered)
             marks = [] if self.deadline is None else [(self.deadline, "deadline")]

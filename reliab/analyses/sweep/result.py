@@ -40,7 +40,7 @@ class Sweep(AnalysisResult):
             row[0] = text
         return [ResultTable(f"Given {self.given}" if self.given else "", names, rows)]
 
-    def _charts(self) -> list[Chart]:
+    def _all_charts(self) -> list[Chart]:
         """A chart of lines for each unit among the targets. Laws lie on no axis, so they get bars for each target."""
         if self._written:
             return [self._bars(name) for name in self.results]
@@ -63,7 +63,15 @@ class Sweep(AnalysisResult):
         marks = [(limit / unit.size, f"limit of {name}") for name, limit in self._limits.items() if name in names]
         log_y = spans_decades([y for line in lines for y in line.y] + [y for y, _ in marks])
         title = with_given(f"{', '.join(names)} against {self.parameter}", self.given)
-        return Chart(title, x_unit.axis(self.parameter), unit.axis(""), lines, log_x, log_y, y_marks=marks)
+        return Chart(
+            title,
+            x_unit.axis(self.parameter),
+            unit.axis(names[0] if len(names) == 1 else ""),
+            lines,
+            log_x,
+            log_y,
+            y_marks=marks,
+        )
 
     def _bars(self, name: str) -> Chart:
         unit = self._unit(name)

@@ -8,8 +8,8 @@ from reliab.engines.measures.quadrature import TOLERANCE
 from reliab.laws.quantities import HOURS_IN_YEAR
 from reliab.output.charts import Chart, Series
 from reliab.output.results import AnalysisResult
-from reliab.output.tables import Cell, ResultTable, Worded, with_given
-from reliab.output.units import HOURS, MINUTES, PER_HOUR, Measured, Unit, show_time, time_cell
+from reliab.output.tables import REPORT_DIGITS, Cell, ResultTable, Worded, with_given
+from reliab.output.units import HOURS, MINUTES, NO_UNIT, PER_HOUR, Measured, Unit, show_time, time_cell
 
 _YEARS = Unit("years", HOURS_IN_YEAR, 1)
 _ON_BANDS = (
@@ -123,7 +123,7 @@ class Timeline(AnalysisResult):
         levels = {"Band for low demand": self.sil_low_demand, "Band for high demand": self.sil_high_demand}
         return [[caption, _band(level)] for caption, level in levels.items() if level is not None]
 
-    def _charts(self) -> list[Chart]:
+    def _all_charts(self) -> list[Chart]:
         drawn = self._drawn
         times = self._unit.scaled(drawn.times)
         if drawn.lowest:
@@ -133,7 +133,7 @@ class Timeline(AnalysisResult):
         else:
             series = Series("line", times, drawn.highest)
         title = with_given(self.target, self.given)
-        marks = [(self.average, f"average {self.average:.4g}")]
+        marks = [(self.average, f"average {NO_UNIT.show(self.average, REPORT_DIGITS)}")]
         return [Chart(title, self._unit.axis(""), "Probability", [series], y_marks=marks)]
 
 

@@ -61,7 +61,7 @@ class Uncertainty(AnalysisResult):
             notes.append(f"{count:,} draws of {what} were out of range, and were clipped.")
         return [ResultTable(with_given(self.target, self.given), (), figures, notes, digits=6)]
 
-    def _charts(self) -> list[Chart]:
+    def _all_charts(self) -> list[Chart]:
         unit, edges = self._unit, self.histogram.edges
         marked = {"mean": self.mean.value, "5%": self.quantiles[0.05], "95%": self.quantiles[0.95]}
         if self._limit is not None and edges[0] <= self._limit <= edges[-1]:
