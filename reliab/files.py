@@ -6,13 +6,17 @@ import os
 import re
 import unicodedata
 import zlib
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeAlias
 
 from reliab.errors import Diagnostic, Place, ReliabError, ResourceLimitError, Source, model_error
 
 File: TypeAlias = str | os.PathLike[str]
+Stamp: TypeAlias = tuple[int, ...] | None  # it changes when a file is saved, and is None for a missing file
 
 LARGEST_FILE = 256 * 2**20
 DEEPEST_INCLUDE = 64
@@ -28,9 +32,57 @@ _MARKS = (
 )
 
 
+@dataclass
+class Reading:
+    """The files that some work has asked for, whether or not they could be read.
+
+    `unsaved` has contents that take the place of those on disk, by real path. `stamps` has each file as it was just
+    before it was first asked for, so a save during the work counts as a change.
+    """
+
+    unsaved: Mapping[str, bytes] = field(default_factory=dict)
+    stamps: dict[Path, Stamp] = field(default_factory=dict)
+
+    def changed(self) -> list[Path]:
+        """The files that have been saved, replaced, made or deleted since."""
+        return [path for path, stamp in self.stamps.items() if stamp_of(path) != stamp]
+
+
+_READING: ContextVar[Reading | None] = ContextVar("reading", default=None)
+
+
+@contextmanager
+def reading(unsaved: Mapping[str, bytes] | None = None) -> Iterator[Reading]:
+    """Record the files that the work inside asks for, and give it the `unsaved` contents of some."""
+    record = Reading(unsaved or {})
+    token = _READING.set(record)
+    try:
+        yield record
+    finally:
+        _READING.reset(token)
+
+
+def note_wanted(path: Path) -> None:
+    """Note that the work under `reading` depends on the file at `path`, which may not exist yet."""
+    if (record := _READING.get()) and path not in record.stamps:
+        record.stamps[path] = stamp_of(path)
+
+
+def stamp_of(path: Path) -> Stamp:
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
 def read_bytes(path: Path) -> bytes:
     """The content of a file, decompressed if it is in gzip."""
+    note_wanted(path)
     try:
+        record = _READING.get()
+        if record and record.unsaved and (real := os.path.realpath(path)) in record.unsaved:
+            return record.unsaved[real]
         with path.open("rb") as file:
             if not file.peek(2).startswith(b"\x1f\x8b"):
                 return _up_to_limit(file, path, "it is")

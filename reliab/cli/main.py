@@ -8,10 +8,14 @@ import sys
 import threading
 import traceback
 import warnings
+from argparse import Namespace
+from collections.abc import Callable
+from functools import partial
 
 from reliab.cli import queries, drawing, files  # noqa: F401  # isort: skip  # each declares its commands, in this order
 from reliab.cli.analyses import analysis_commands
 from reliab.cli.registry import COMMANDS, command_parser, main_parser
+from reliab.cli.repeating import add_watch_flag, repeat_on_save
 from reliab.errors import ReliabError, ReliabWarning, ResourceLimitError, printable
 from reliab.request.checks import checked_timeout
 from reliab.version import VERSION
@@ -23,8 +27,10 @@ _BAD_INPUT = 2
 _PAST_A_LIMIT = 3
 _UNFORESEEN = 4
 _INTERRUPTED = 130
+_OUTPUT_CLOSED = 128 + getattr(signal, "SIGPIPE", 13)
 
 COMMANDS.update(analysis_commands())
+add_watch_flag("run", "draw", "report")
 
 
 def main() -> None:
@@ -42,23 +48,31 @@ def main() -> None:
 
 def execute(words: list[str]) -> int:
     """Run one command and return its exit code."""
+    try:
+        return _reported(partial(_run, words))
+    except SystemExit as ending:
+        return ending.code if isinstance(ending.code, int) else 0
+    except KeyboardInterrupt:
+        _tell("error", "interrupted")
+        return _INTERRUPTED
+    except BrokenPipeError:  # the reader has what it wants; this must not look like a failed assert
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _OUTPUT_CLOSED
+
+
+def _reported(work: Callable[[], int]) -> int:
+    """The exit code of `work`, after its warnings and any error are printed. What ends the process is passed on."""
     with warnings.catch_warnings():
         warnings.simplefilter("default", ReliabWarning)
         warnings.showwarning = lambda message, *_, **__: _tell("warning", str(message))
         try:
             try:
-                return _run(words)
+                return work()
             finally:
                 if sys.stdout:
                     sys.stdout.flush()
-        except SystemExit as ending:
-            return ending.code if isinstance(ending.code, int) else 0
-        except KeyboardInterrupt:
-            _tell("error", "interrupted")
-            return _INTERRUPTED
-        except BrokenPipeError:  # the reader has what it wants; this must not look like a failed assert
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return 128 + getattr(signal, "SIGPIPE", 13)
+        except (SystemExit, KeyboardInterrupt, BrokenPipeError):
+            raise
         except (ResourceLimitError, MemoryError) as error:
             _tell("error", str(error) or "memory ran out")
             return _PAST_A_LIMIT
@@ -91,8 +105,18 @@ def _run(words: list[str]) -> int:
         parser.print_help(sys.stderr)
         return _BAD_INPUT
     arguments = command_parser(words[0]).parse_intermixed_args(words[1:])
+    work = partial(_act, words[0], arguments)
+    if not getattr(arguments, "watch", False):
+        return work()
+    try:
+        return repeat_on_save(partial(_reported, work))
+    except KeyboardInterrupt:  # the usual way to end it, and no error
+        return _INTERRUPTED
+
+
+def _act(command: str, arguments: Namespace) -> int:
     with watching(checked_timeout(getattr(arguments, "timeout", None))):
-        return COMMANDS[words[0]].action(arguments) or 0
+        return COMMANDS[command].action(arguments) or 0
 
 
 def _tell(severity: str, message: str) -> None:

@@ -6,8 +6,10 @@ Components and loops may need what later files define, so they wait in the draft
 """
 
 from collections.abc import Callable
+from pathlib import Path
 
 from reliab.errors import Source
+from reliab.files import note_wanted
 from reliab.language.component_builder import Include, Mission
 from reliab.language.parser import ToExpand, parse
 from reliab.model.components.statements import Template
@@ -31,6 +33,7 @@ def read_rel(source: Source, draft: Draft, include: Callable[[Include], None]) -
             case Mission():
                 draft.missions.append(statement.time)
             case Include():
+                note_wanted(Path(source.name).parent / statement.path.replace("\\", "/"))
                 include(statement)
             case _:
                 add_statement(draft, statement)
