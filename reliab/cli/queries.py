@@ -4,13 +4,16 @@ import sys
 from argparse import Namespace
 
 from reliab.analyses.bounds.result import BoundedRun
+from reliab.analyses.queries.attempts import attempt
+from reliab.analyses.queries.compute import asked_at_the_mission
 from reliab.analyses.queries.result import Run
 from reliab.api.model import Model
 from reliab.cli.options import GIVEN, JSON, MODEL, SOLVING, TABLES, files_among, given, model_of, options
 from reliab.cli.printing import print_json, show
 from reliab.cli.registry import argument, subcommand
-from reliab.errors import ReliabError
+from reliab.errors import ReliabError, name_list, printable
 from reliab.output.results import plain_data
+from reliab.request.cautions import warn_about
 from reliab.request.reshaping import reshaped
 
 _EXPLAIN = argument("--explain", "also show modules, engines, sizes and times")
@@ -40,6 +43,18 @@ def _require_fitting_flags(arguments: Namespace) -> None:
         raise ReliabError("--explain is for exact answers, and does not go with --bounds")
 
 
+def _run_past_refusals(model: Model, arguments: Namespace) -> Run:
+    """The run of `model`. If some of it is refused, the rest is printed before the first refusal is raised."""
+    with model._scenario(options(arguments)) as scenario:
+        warn_about(scenario, asked_at_the_mission(scenario.values))
+        tried = attempt(scenario)
+    if tried.refusals and (tried.answers or tried.verdicts):
+        _show(tried.run(), arguments, ("results",))
+        print(f"\nNOT ANSWERED: {name_list([printable(refusal.asked()) for refusal in tried.refusals])}")
+    tried.raise_if_refused()
+    return tried.run()
+
+
 @subcommand(MODEL, _MORE_FILES, *SOLVING, *_BOUNDS, _EXPLAIN, *TABLES)
 def run(arguments: Namespace) -> int:
     """Answer a file's queries and check its asserts.
@@ -57,8 +72,10 @@ def run(arguments: Namespace) -> int:
     found: Run | BoundedRun
     if arguments.bounds:
         found = model.run(bounds=True, tolerance=arguments.tolerance, **options(arguments))
-    else:
+    elif arguments.json or arguments.csv:  # a program must never take a part for the whole
         found = model.run(**options(arguments))
+    else:
+        found = _run_past_refusals(model, arguments)
     if not found.results and not found.asserts:
         raise ReliabError(f"{arguments.model} has no events, queries or asserts")
     if isinstance(found, Run):

@@ -51,7 +51,7 @@ def test_a_crash_has_its_own_exit_code(cli, write, monkeypatch, error):
     def crash(_):
         raise error
 
-    monkeypatch.setattr(queries, "run", crash)
+    monkeypatch.setattr(queries, "queries_of", crash)
     code, out, err = cli("run", write("m.rel", "event a = 0.1"))
     assert (code, out, len(err.splitlines())) == (4, "", 1)
     assert type(error).__name__ in err

@@ -18,7 +18,7 @@ _ROUNDING = Decimal("1e-12")  # sides this close are equal, so that 0.1 * 0.1 is
 def verdicts(values: Values) -> tuple[Verdict, ...]:
     """The verdict on each `assert` of the model, in its order."""
     warn_of_bare_limits(values)
-    return tuple(_verdict(values, requirement) for requirement in values.specification.requirements)
+    return tuple(verdict_on(values, requirement) for requirement in values.specification.requirements)
 
 
 def warn_of_bare_limits(values: Values) -> None:
@@ -28,7 +28,8 @@ def warn_of_bare_limits(values: Values) -> None:
             warn_if_bare(values.specification, side, limit)
 
 
-def _verdict(values: Values, requirement: Requirement) -> Verdict:
+def verdict_on(values: Values, requirement: Requirement) -> Verdict:
+    """The verdict on one `assert`."""
     left = single(values.value_of(requirement.left, ANY))
     right = single(values.value_of(requirement.right, ANY))
     unit = unit_of(values.specification, requirement.left, requirement.right)
@@ -46,22 +47,25 @@ def _verdict(values: Values, requirement: Requirement) -> Verdict:
 
 def holds(values: Values, requirement: Requirement, left: Decimal, right: Decimal) -> bool:
     """Whether the relation, such as `<=`, has the sign for how `left` stands to `right`: `<`, `=` or `>`."""
-    if _count_as_equal(values, requirement, left, right):
+    if count_as_equal(values, requirement, left, right):
         return "=" in requirement.relation
     sign = "<" if left < right else ">"
     return sign in requirement.relation
 
 
-def _count_as_equal(values: Values, requirement: Requirement, left: Decimal, right: Decimal) -> bool:
+def count_as_equal(values: Values, requirement: Requirement, left: Decimal, right: Decimal) -> bool:
     """Whether the sides are within the tolerance of an `=`, or for another relation, within rounding."""
     if left.is_infinite() or right.is_infinite():
         return left == right
     distance = EXACT.abs(EXACT.subtract(left, right))
     if requirement.relation == "=":
-        tolerance = _USUAL_TOLERANCE
-        if requirement.tolerance:
-            tolerance = single(values.value_of(requirement.tolerance, AMOUNT))
-        return distance <= EXACT.multiply(tolerance, EXACT.abs(right) or 1)  # relative, but absolute beside 0
+        return distance <= allowance(values, requirement, right)
     # Near 1 it is the distance from 1 that counts, so that an availability of many nines is still told from its limit.
     scale = min(EXACT.abs(right), EXACT.abs(EXACT.subtract(1, right)))
     return distance <= EXACT.multiply(_ROUNDING, scale)
+
+
+def allowance(values: Values, requirement: Requirement, right: Decimal) -> Decimal:
+    """How far the left side of an `=` may be from `right`. Its tolerance is relative, but absolute beside 0."""
+    tolerance = single(values.value_of(requirement.tolerance, AMOUNT)) if requirement.tolerance else _USUAL_TOLERANCE
+    return EXACT.multiply(tolerance, EXACT.abs(right) or 1)
