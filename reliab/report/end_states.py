@@ -1,0 +1,43 @@
+"""What a report says of end states beyond the table of sequences: their averages, and which of them to analyse."""
+
+from reliab.analyses.event_trees.result import Sequences
+from reliab.laws.quantities import HOURS_IN_YEAR
+from reliab.model.safe_ends import safe_end_states
+from reliab.model.specification import Specification
+from reliab.model.spelling import spell_name
+from reliab.model.terms import Occurrence, Question, Reference, Summary
+from reliab.output.tables import REPORT_DIGITS, Cell, ResultTable
+from reliab.request.scenario import Scenario, Target
+from reliab.request.targets import measured_target
+
+
+def averages_table(scenario: Scenario, found: Sequences) -> ResultTable:
+    """The mean frequency of each end state over the mission, which is what a limit on it is usually about."""
+    totals: dict[str, float] = {}
+    for end in found.end_states:
+        if end.name in found.frequencies:
+            mean = Summary("average", Occurrence("frequency", Question(Reference(f"{end.tree}.{end.name}"))))
+            totals[end.name] = totals.get(end.name, 0.0) + scenario.number(mean) * HOURS_IN_YEAR
+    safe = safe_end_states(scenario.specification)
+    ranked = sorted(totals, key=lambda name: (name in safe, -totals[name]))
+    rows: list[list[Cell]] = [[name, totals[name], found.frequencies[name]] for name in ranked]
+    note = "The frequencies change with time. The tables below hold at the end of the mission, and are no averages."
+    header = ("End state", "Per year, on average", "Per year, at the end")
+    return ResultTable("Over the mission", header, rows, [note], REPORT_DIGITS)
+
+
+def leading_end_states(specification: Specification, found: Sequences) -> list[Target]:
+    """The end states that are neither safe nor the usual outcome of a tree, with the most frequent first."""
+    usual: dict[str, tuple[float, str]] = {}
+    for end in found.end_states:
+        usual[end.tree] = max(usual.get(end.tree, (0.5, "")), (end.probability, end.name))
+    dull = safe_end_states(specification) | {name for _, name in usual.values()}
+    ends = [end for end in found.end_states if end.name not in dull and end.probability]
+    ends.sort(key=lambda end: (-found.frequencies.get(end.name, 0), -end.probability))
+    targets: list[Target] = []
+    for end in ends:
+        if end.name in found.frequencies and end.name not in specification.definitions:
+            targets.append(measured_target(specification, f"frequency({spell_name(end.name)})"))
+        else:
+            targets.append(Reference(f"{end.tree}.{end.name}"))
+    return list(dict.fromkeys(targets))

@@ -1,0 +1,113 @@
+"""The table of a model's inputs: each as it is written, with the value that it comes to, its source and its place."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+from reliab.errors import ReliabError
+from reliab.laws.quantities import PROBABILITY, TIME
+from reliab.model.arithmetic.value import single
+from reliab.model.inspection import distributions_under, follows_time
+from reliab.model.specification import Specification
+from reliab.model.terms import Expression, walk
+from reliab.output.tables import REPORT_DIGITS, Cell, ResultTable
+from reliab.output.units import HOURS, NO_UNIT, PER_HOUR, Measured, Probability, Unit, show_time
+from reliab.report.inputs import Input, inputs_of
+from reliab.report.quoting import as_written, where
+from reliab.request.scenario import Scenario
+
+_HEADER = ("Input", "Label", "As written", "Value", "Source", "Where")
+_INDEX = re.compile(r"\[[0-9]+\]")
+_UNITS: dict[int | None, Unit] = {1: HOURS, -1: PER_HOUR}  # of a bare number, by the power of time in its kind
+_SET = "Set for this report"
+_FEWEST_ALIKE = 4  # indexed inputs that share one row
+
+
+def input_table(scenario: Scenario, loaded: Specification) -> tuple[ResultTable, list[str]]:
+    """The inputs of `scenario`, and as `name = value`, those that differ from the model as it was `loaded`."""
+    specification = scenario.specification
+    inputs = [*_mission(scenario.values.mission), *inputs_of(specification)]
+    before = [*_mission(loaded.mission), *([] if loaded is specification else inputs_of(loaded))]
+    changed = _changed(inputs, before)
+    if not loaded.mission and scenario.values.mission:
+        changed["mission"] = _SET
+    dynamic = specification.all_in_dynamics()
+    rows: list[list[Cell]] = []
+    for each in inputs:
+        value = None if each.name in dynamic and each.kind is PROBABILITY else _value(scenario, each)
+        origin = [changed[each.name], ""] if each.name in changed else [each.citation, where(each.place)]
+        rows.append([each.name, each.label, each.written, value, *origin])
+    shown = list(_alike_once(rows))
+    notes = _notes(scenario, inputs, has_dynamics=bool(dynamic), has_patterns=len(shown) < len(rows))
+    reasons = set(changed.values())
+    changes = [f"{name} = {written}" for name, _, written, _, origin, _ in shown if origin in reasons]
+    return ResultTable("", _HEADER, shown, notes, REPORT_DIGITS, in_unit_of_row=("Value",)), changes
+
+
+def _mission(mission: Expression | None) -> list[Input]:
+    return [Input("mission", as_written(mission), mission.place, mission, TIME, "Mission time")] if mission else []
+
+
+def _changed(inputs: list[Input], before: list[Input]) -> dict[str, str]:
+    """What to say of each input that is no longer as it was `before`."""
+    old: dict[str, list[Input]] = {}
+    for each in before:
+        old.setdefault(each.name, []).append(each)  # parallel transitions and links share a name
+    return {
+        each.name: f"{_SET}, in place of {old[each.name][0].written}"
+        for each in inputs
+        if each.name in old and all(each.written != other.written for other in old[each.name])
+    }
+
+
+def _value(scenario: Scenario, given: Input) -> Cell:
+    """What an input comes to. None if it is no number, asks the model something, or lacks a time or a probability."""
+    expression = given.expression
+    if expression is None or scenario.specification.questions_in(expression):
+        return None
+    with suppress(ReliabError):
+        value = single(scenario.values.value_of(expression, given.kind))
+        if given.kind is PROBABILITY:
+            return Probability(float(value), float(1 - value))
+        written = scenario.unit(expression)
+        return Measured(float(value), written if written.power else _UNITS.get(given.kind.time_power, NO_UNIT))
+    return None
+
+
+def _alike_once(rows: list[list[Cell]]) -> Iterator[list[Cell]]:
+    """`rows`, with one for all the names of a pattern such as `rack[*].fan`, if they differ in nothing else."""
+    by_pattern: dict[object, list[list[Cell]]] = {}
+    for position, row in enumerate(rows):
+        pattern = _INDEX.sub("[*]", str(row[0]))
+        by_pattern.setdefault(position if pattern == row[0] else pattern, []).append(row)
+    for group in by_pattern.values():
+        first, *others = map(_starred, group)
+        if len(group) >= _FEWEST_ALIKE and all(row == first for row in others):
+            yield [f"{first[0]} (× {len(group):,})", *first[1:]]
+        else:
+            yield from group
+
+
+def _starred(row: list[Cell]) -> list[Cell]:
+    """`row` without the indices in its name, and in the names of its own part that its number is written with."""
+    name, label, written, *rest = row
+    assert isinstance(name, str) and isinstance(written, str)
+    for index in reversed(list(_INDEX.finditer(name))):
+        own = name[: index.end()]
+        written = written.replace(own, _INDEX.sub("[*]", own))
+    return [_INDEX.sub("[*]", name), label, written, *rest]
+
+
+def _notes(scenario: Scenario, inputs: list[Input], has_dynamics: bool, has_patterns: bool) -> list[str]:
+    expressions = [each.expression for each in inputs if each.expression]
+    notes = []
+    if scenario.values.time is not None and any(map(follows_time, walk(*expressions))):
+        end = show_time(float(single(scenario.values.time)), scenario.time_unit())
+        notes.append(f"The value of a law is its probability at the end of the mission, {end}.")
+    if distributions_under(*expressions):
+        notes.append("A distribution counts with its mean, except in an analysis of uncertainty.")
+    if has_dynamics:
+        notes.append("An event under a dynamic gate or a rule has no value here, since it depends on other events.")
+    if has_patterns:
+        notes.append("A name with [*] stands for every index.")
+    return notes
