@@ -9,6 +9,7 @@ import traceback
 import unicodedata
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Literal, NamedTuple
@@ -146,6 +147,20 @@ class UnstatedError(ModelError):
         self.reason = f"{reason or fault.message}; {fault.hint}" if isinstance(fault, Diagnostic) else fault
 
 
+_RECORD: ContextVar[list[Diagnostic] | None] = ContextVar("warnings", default=None)
+
+
+@contextlib.contextmanager
+def recorded_warnings() -> Iterator[list[Diagnostic]]:
+    """Keep a copy of each warning that reliab gives inside the block, whether or not Python's filters show it."""
+    record: list[Diagnostic] = []
+    token = _RECORD.set(record)
+    try:
+        yield record
+    finally:
+        _RECORD.reset(token)
+
+
 def warn(*notices: Diagnostic | str) -> None:
     """Give each of `notices` to the user, as a ReliabWarning that points at the line which called reliab."""
     gists: set[Hashable] = set()
@@ -154,6 +169,8 @@ def warn(*notices: Diagnostic | str) -> None:
             if notice.gist() in gists:
                 continue
             gists.add(notice.gist())
+        if (record := _RECORD.get()) is not None:
+            record.append(notice if isinstance(notice, Diagnostic) else Diagnostic.warning(notice))
         warnings.warn(str(notice), ReliabWarning, stacklevel=_depth_of_the_caller())
 
 

@@ -2,10 +2,12 @@
 
 from typing import Unpack
 
-from reliab.analyses.queries import compute as queries
+from reliab.analyses.queries.attempts import attempt
+from reliab.analyses.queries.compute import asked_at_the_mission
 from reliab.analyses.queries.result import Run
-from reliab.errors import ReliabError
+from reliab.errors import ReliabError, recorded_warnings, warn
 from reliab.files import File, as_path, write_whole
+from reliab.model.inspection import lacks_probability
 from reliab.request.arguments import Options
 from reliab.request.cautions import warn_about
 from reliab.request.model_base import ModelBase
@@ -13,19 +15,36 @@ from reliab.request.model_base import ModelBase
 
 class ReportMethods(ModelBase):
     def report(self, path: File, **options: Unpack[Options]) -> Run:
-        """Write one self-contained HTML file with results, diagrams and analyses. Returns what `run` would."""
-        from reliab.report.page import report
+        """Write a report with requirements, results, analyses, inputs and diagrams. Returns what `run` would.
+
+        `path` ends in .html, for one file that needs nothing else, or in .xlsx for the tables alone. If only some
+        queries or asserts are refused, the report is written and says so, and then the first refusal is raised.
+        """
+        from reliab.report.gathering import gathered
 
         file = as_path(path)
-        if file.suffix.lower() not in (".html", ".htm"):
-            raise ReliabError(f"cannot write a report to {file}: the name must end in `.html`")
-        overrides = [f"{name} = {value!s}" for name, value in (options.get("params") or {}).items()]
-        if options.get("time") is not None:
-            overrides.append(f"time = {options['time']!s}")
-        with self._scenario(options) as scenario:
-            warn_about(scenario, queries.asked_at_the_mission(scenario.values))
-            found = queries.run(scenario)
-            if scenario.given():
-                overrides.append(scenario.given())
-            write_whole(file, report(scenario, found, overrides).encode())
-        return found
+        is_a_page = file.suffix.lower() in (".html", ".htm")
+        if not is_a_page and file.suffix.lower() != ".xlsx":
+            raise ReliabError(f"cannot write a report to {file}: the name must end in `.html` or `.xlsx`")
+        with recorded_warnings() as warnings, self._scenario(options) as scenario:
+            specification = scenario.specification
+            warn_about(scenario, asked_at_the_mission(scenario.values))
+            tried = attempt(scenario)
+            asks_nothing = not specification.queries and not specification.requirements
+            is_qualitative = asks_nothing and any(map(lacks_probability, specification.definitions.values()))
+            if not is_qualitative and not tried.answers and not tried.verdicts:
+                tried.raise_if_refused()
+            report = gathered(scenario, self._specification, tried, warnings, with_pictures=is_a_page)
+            if is_a_page:
+                from reliab.report.page import page
+
+                write_whole(file, page(report).encode())
+            else:
+                from reliab.report.workbook import workbook
+
+                write_whole(file, workbook(report))
+        if tried.refusals:
+            warn(f"{file} is written, and says what could not be answered")
+        if not is_qualitative:
+            tried.raise_if_refused()
+        return tried.run()

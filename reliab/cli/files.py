@@ -19,14 +19,15 @@ from reliab.errors import ReliabError
 from reliab.files import decode, read_bytes, write_whole
 
 
-@subcommand(MODEL, output_file("ends in .html"), *SOLVING)
+@subcommand(MODEL, output_file("ends in .html or .xlsx"), *SOLVING)
 def report(arguments: Namespace) -> int:
-    """Write one self-contained HTML file with results, diagrams and analyses.
+    """Write a report to audit, as one HTML file or as a workbook.
 
     The exit code is 1 if an assert fails. The report is written all the same, and says so.
 
     Examples:
       reliab report cooling.rel -o cooling.html
+      reliab report cooling.rel -o cooling.xlsx
     """
     return int(not model_of(arguments).report(arguments.output, **options(arguments)).passed)
 

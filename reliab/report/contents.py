@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 from reliab.analyses.cut_sets.compute import cut_sets
 from reliab.analyses.cut_sets.interface import CutSetMethods
 from reliab.analyses.cut_sets.of_a_total import cut_sets_of_a_total
-from reliab.analyses.event_trees.compute import sequences
+from reliab.analyses.event_trees.result import Sequences
 from reliab.analyses.fleets.chain import fleet_analysis
 from reliab.analyses.fleets.interface import FleetMethods
 from reliab.analyses.fleets.simulation import fleet_simulation
@@ -20,6 +20,7 @@ from reliab.analyses.investment.options import options_for
 from reliab.analyses.investment.result import BudgetSweep
 from reliab.analyses.markov.compute import markov
 from reliab.analyses.markov.interface import MarkovMethods
+from reliab.analyses.queries.attempts import Attempt
 from reliab.analyses.queries.compute import queries_of
 from reliab.analyses.routes.compute import routes
 from reliab.analyses.routes.interface import RouteMethods
@@ -33,14 +34,17 @@ from reliab.analyses.timeline.compute import timeline
 from reliab.analyses.timeline.interface import TimelineMethods
 from reliab.analyses.uncertainty.compute import uncertainty
 from reliab.analyses.uncertainty.interface import UncertaintyMethods
+from reliab.errors import name_list
 from reliab.model.blocks.block import Block
 from reliab.model.blocks.fleet import Fleet
 from reliab.model.definitions import TWO_STATES, Defense, Definition, Event, Layer, Parameter
-from reliab.model.inspection import changes_with_time, distributions_in
+from reliab.model.inspection import changes_with_time, distributions_in, lacks_probability
 from reliab.model.specification import NumberQuery, Query, Specification
 from reliab.model.structures import EventTree, Markov, Sequence, Upgrade
 from reliab.model.terms import Disconnected, Expression, Formula, ParameterName, Question, Reference, Total, walk
 from reliab.output.results import AnalysisResult
+from reliab.report.answers import required_measures
+from reliab.report.end_states import leading_end_states
 from reliab.request.scenario import Scenario, Target, title_of
 
 _MOST_TARGETS = 6  # of each kind: events, and numbers
@@ -52,21 +56,28 @@ Analyses: TypeAlias = list[tuple[str, Work]]  # each under its heading, which ma
 
 
 class Section(NamedTuple):
-    """One part of the report. Its analyses are run when it is written, so that one that fails can be left out."""
+    """One chapter of the report. Its analyses are run later, so that one that fails can be left out."""
 
     title: str
     analyses: Analyses
+    remark: str = ""
 
 
-def sections(scenario: Scenario) -> Iterator[Section]:
-    """The sections for what the model asks, and then for its event trees, networks, chains and blocks."""
-    asked = _formulas_asked(scenario)
-    yield from _for_what_is_asked(scenario, asked)
-    definitions = scenario.specification.definitions
-    if any(isinstance(definition, EventTree) for definition in definitions.values()):
-        yield Section("Event trees", [("", partial(sequences, scenario, None))])
-    yield from _for_routes(scenario, asked)
-    for definition in definitions.values():
+def sections(scenario: Scenario, attempt: Attempt, outcomes: Sequences | None) -> Iterator[Section]:
+    """The sections for what the model asks, and then for its networks, chains and blocks.
+
+    A model that names no target gets sections for the leading end states among the `outcomes` of its event trees.
+    """
+    specification = scenario.specification
+    numbers = _numbers_asked(specification, attempt)
+    formulas = _formulas_asked(scenario)
+    if outcomes and not specification.queries and not numbers:
+        ends = leading_end_states(specification, outcomes)
+        numbers = [end for end in ends if not isinstance(end, Formula)]
+        formulas = [*(end for end in ends if isinstance(end, Formula)), *formulas]
+    yield from _for_what_is_asked(scenario, numbers, formulas)
+    yield from _for_routes(scenario, formulas)
+    for definition in specification.definitions.values():
         yield from _for_a_definition(scenario, definition)
 
 
@@ -80,35 +91,57 @@ def _with_defaults(
     return partial(analysis, *given, **(defaults | chosen))
 
 
+def _numbers_asked(specification: Specification, attempt: Attempt) -> list[Expression]:
+    """The numbers that the model queries at its mission and without evidence, and the named measures of its asserts."""
+    queries = [query for query, _ in attempt.answers if isinstance(query, NumberQuery)]
+    queried = [query.expression for query in queries if query.given is None and query.time is None]
+    return list(dict.fromkeys([*queried, *required_measures(specification, attempt)]))
+
+
 def _formulas_asked(scenario: Scenario) -> list[Formula]:
-    """The formulas that the model's queries ask about without evidence, directly or through a measure."""
+    """The formulas that the model's queries and asserts ask about without evidence, and then any top events.
+
+    Of the top events, those that belong to event trees are left to the section on those.
+    """
+    specification = scenario.specification
     questions: list[Question] = []
-    for query in queries_of(scenario.values):
+    for query in specification.queries:
         if isinstance(query, Query):
             questions.append(query.question)
         elif query.given is None:
-            questions += scenario.specification.questions_in(query.expression)
+            questions += specification.questions_in(query.expression)
+    for requirement in specification.requirements:
+        questions += [each for side in requirement.expressions() for each in specification.questions_in(side)]
+    if not specification.queries:
+        trees = [each for each in specification.definitions.values() if isinstance(each, EventTree)]
+        terms = [term for tree in trees for term in (tree.any_sequence(), *tree.terms())]
+        in_trees = {Reference(definition.name) for definition in specification.needed(*terms)}
+        tops = [top.question for top in queries_of(scenario.values) if isinstance(top, Query)]
+        questions += [top for top in tops if top.target not in in_trees and not specification.initiator(top.target)]
     return list(dict.fromkeys(question.target for question in questions if question.given is None))
 
 
-def _for_what_is_asked(scenario: Scenario, asked: list[Formula]) -> Iterator[Section]:
+def _for_what_is_asked(scenario: Scenario, numbers: list[Expression], asked: list[Formula]) -> Iterator[Section]:
     specification = scenario.specification
-    numbers = [
-        query.expression
-        for query in specification.queries
-        if isinstance(query, NumberQuery) and query.given is None and query.time is None
-    ]
-    for number in list(dict.fromkeys(numbers))[:_MOST_TARGETS]:
-        yield Section(title_of(number), _for_a_number(scenario, number))
+    for number in numbers[:_MOST_TARGETS]:
+        yield Section(_heading(scenario, number), _for_a_number(scenario, number))
 
     measured = {question.target for number in numbers for question in specification.questions_in(number)}
     totals = [number for number in numbers if _is_a_total(specification, number)]
     summed = {question.target for total in totals for question in specification.questions_in(total)}
     events = [formula for formula in asked if formula not in summed and _deserves_a_section(specification, formula)]
     for event in events[:_MOST_TARGETS]:
-        yield Section(title_of(event), _for_an_event(scenario, event, is_measured=event in measured))
-    if left := events[_MOST_TARGETS:]:
-        yield Section(f"{len(left):,} more targets are not analysed here; name those that matter with `query`", [])
+        yield Section(_heading(scenario, event), _for_an_event(scenario, event, is_measured=event in measured))
+    if left := [*numbers[_MOST_TARGETS:], *events[_MOST_TARGETS:]]:
+        names = name_list([title_of(target) for target in left], most=_MOST_TARGETS)
+        yield Section("Not analysed", [], f"These have no chapter: {names}. A `query` for one puts it first.")
+
+
+def _heading(scenario: Scenario, target: Target) -> str:
+    """The name of `target`, with its label if it has one."""
+    title = title_of(target)
+    label = scenario.label(title) if title in scenario.specification.definitions else ""
+    return f"{title}: {label}" if label else title
 
 
 def _deserves_a_section(specification: Specification, formula: Formula) -> bool:
@@ -153,6 +186,8 @@ def _for_an_event(scenario: Scenario, target: Formula, is_measured: bool) -> Ana
 
     sets = "Cut sets and sequences" if scenario.specification.in_dynamics(target) else "Minimal cut sets"
     found: Analyses = [(sets, of_target(CutSetMethods.cutsets, cut_sets))]
+    if any(map(lacks_probability, needed)):
+        return found
     if not is_measured:
         found.append(("Importance", of_target(ImportanceMethods.importance, importance)))
     if not is_measured and any(isinstance(definition, Parameter) for definition in needed):

@@ -31,3 +31,8 @@ for (const figure of document.querySelectorAll(".diagram")) {
     if (event.buttons === 1 && event.pointerType === "mouse") view.scrollBy(-event.movementX, -event.movementY);
   });
 }
+
+// Each rounded number has its full value as its title. The two change places.
+document.getElementById("digits").addEventListener("change", () => {
+  for (const cell of document.querySelectorAll("td.number")) [cell.title, cell.textContent] = [cell.textContent, cell.title];
+});

@@ -375,7 +375,10 @@ def test_nothing_but_a_reliab_error_escapes(data):
             lambda: loaded.draw(Path(folder, "m.dot"), **options),
             lambda: loaded.draw(Path(folder, "m.dot"), "top", probabilities=False),
             lambda: loaded.convert(Path(folder, "m" + model.pick(".xml", ".rel", ".bif", ".xdsl", ".net", ".xmlbif"))),
-            lambda: model.pick(*[False] * 9, True) and loaded.report(Path(folder, "m.html"), **plain_options),
+            lambda: (
+                model.pick(*[False] * 9, True)
+                and loaded.report(Path(folder, model.pick("m.html", "m.xlsx")), **plain_options)
+            ),
         ]
         for analysis in analyses:
             with suppress(reliab.ReliabError):

@@ -84,7 +84,7 @@ def test_the_report_in_a_browser(page, write, tmp_path):
 def test_a_report_has_the_studies_of_its_model(tmp_path, example, part):
     reliab.load(EXAMPLES / f"{example}.rel").report(tmp_path / "m.html")
     page = (tmp_path / "m.html").read_text(encoding="utf-8")
-    assert re.search(f"<h[23]>{part}</h", page)
+    assert re.search(f"(<h3>|</span> ){part}</h", page)
     assert "Left out" not in page
 
 

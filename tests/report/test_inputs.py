@@ -1,0 +1,123 @@
+"""The table of inputs."""
+
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import reliab
+from reliab.model.blocks.block import Block
+from reliab.model.terms import Number, walk
+from reliab.report.inputs import inputs_of
+
+from support.reports import records, sheets, written
+from support.whole_models import EVERYTHING, a_model, examples
+
+TEXT = """mission 2 years
+param rate = 3E-2 per year "Rate" source "Log"
+event pump = exponential(rate)   "Pump" source "Book"
+event valve = 1e-3
+house winter = false
+node sea [calm, rough] = [0.70, 0.30]
+node drift given sea source "Trial" { rough: 20%; else: 1e-2 }
+defense d source "Audit" { layer trip: stops = 0.9, cost = 3, upgraded = 0.99 }
+markov m { up -> down: 1e-4 }
+common_cause g [g1, g2] source "Survey" { total = 0.01, alpha = [0.95, 0.05], staggered = true }
+component Fan(wear = 2) { event dead = wear * 1e-3 }
+part fan[1 to 5] = Fan
+gate top = pump or valve
+param result = P(top)
+query top
+"""
+
+
+def inputs(model, path, **options):
+    return {row.pop("Input"): row for row in records(sheets(written(model, path, **options))["Inputs"], "Input")}
+
+
+def test_each_input_as_it_is_written_with_its_source(write):
+    table = write("data/rates.csv", "name,rate (per year),source\nvalve,0.5,Vendor")
+    found = inputs(reliab.load(write("m.rel", TEXT), data=table), "r.xlsx")
+    assert {name: (row["As written"], row.get("Source"), row["Where"]) for name, row in found.items()} == {
+        "mission": ("2 years", None, "m.rel:1"),
+        "rate": ("3E-2 per year", "Log", "m.rel:2"),
+        "pump": ("exponential(rate)", "Book", "m.rel:3"),
+        "valve": ("exponential(0.5 per year)", "Vendor", "rates.csv:2"),
+        "winter": ("false", None, "m.rel:5"),
+        "sea [calm, rough]": ("0.70, 0.30", None, "m.rel:6"),
+        "drift given sea = rough": ("20%", "Trial", "m.rel:7"),
+        "drift otherwise": ("1e-2", "Trial", "m.rel:7"),
+        "d.trip: stops": ("0.9", "Audit", "m.rel:8"),
+        "d.trip: upgraded": ("0.99", "Audit", "m.rel:8"),
+        "d.trip: cost": ("3", "Audit", "m.rel:8"),
+        "m: up -> down": ("1e-4", None, "m.rel:9"),
+        "m: start": ("up", None, "m.rel:9"),
+        "g: members": ("g1, g2", "Survey", "m.rel:10"),
+        "g.total": ("0.01", "Survey", "m.rel:10"),
+        "g.alpha1": ("0.95", "Survey", "m.rel:10"),
+        "g.alpha2": ("0.05", "Survey", "m.rel:10"),
+        "g.staggered": ("true", "Survey", "m.rel:10"),
+        "fan[*].wear (× 5)": ("2", None, "m.rel:11"),
+        "fan[*].dead (× 5)": ("fan[*].wear * 0.001", None, "m.rel:11"),
+    }
+    assert found["pump"]["Value"] == pytest.approx(-math.expm1(-0.06), rel=1e-14)
+    assert (found["rate"]["Value"], found["rate"]["Unit of value"]) == (pytest.approx(0.03), "per year")
+    assert (found["m: up -> down"]["Value"], found["m: up -> down"]["Unit of value"]) == (1e-4, "per hour")
+
+
+def test_what_the_caller_changed_says_so_and_loses_its_source(tmp_path):
+    changes = {"rate": "1 per year", "winter": True, "fan[2].dead": 0.5, "g.total": 0.02}
+    found = inputs(TEXT, path := tmp_path / "r.xlsx", params=changes, time="1 year", do={"valve": False})
+    changed = {
+        name: row["Source"].partition("of ")[2] for name, row in found.items() if "Set for" in row.get("Source", "")
+    }
+    assert changed == {
+        "mission": "2 years",
+        "rate": "3E-2 per year",
+        "winter": "false",
+        "g.total": "0.01",
+        "fan[2].dead": "fan[2].wear * 0.001",
+    }
+    assert found["pump"]["Value"] == pytest.approx(-math.expm1(-1))
+    assert (found["fan[1].dead"]["Value"], found["fan[2].dead"]["Value"]) == (0.002, 0.5)
+    summary = "mission = 1 year; rate = 1 per year; winter = true; g.total = 0.02; fan[2].dead = 0.5; do(valve = false)"
+    assert [f"Changed for this report: {summary}"] in sheets(path)["Summary"]
+
+
+def test_the_rows_of_another_tools_network(write):
+    reliab.loads("node a [x, y, z] = [0.2, 0.3, 0.5]; node b given a { x: 0.25; else: 0.5 }").convert(
+        write("m.bif", "")
+    )
+    found = {name: row["As written"] for name, row in inputs(reliab.load("m.bif"), "r.xlsx").items()}
+    assert found == {
+        "a [x, y, z]": "0.2, 0.3, 0.5",
+        **{f"b given a = {s}": p for s, p in zip("xyz", ("0.25", "0.5", "0.5"), strict=True)},
+    }
+
+
+def test_an_event_that_waits_as_a_spare_has_no_value_of_its_own(tmp_path):
+    text = "mission 10; event a = exponential(0.1); event b = exponential(0.1, dormant = 0); gate top = spare(a, b)"
+    assert "Value" not in inputs(text, tmp_path / "r.xlsx")["b"]
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::reliab.ReliabWarning")
+@examples(40)
+@given(data=st.data())
+def test_no_number_of_a_random_model_is_missing(data):
+    specification = reliab.loads(a_model(data, EVERYTHING).text())._specification
+    listed = list(inputs_of(specification))
+    found = {id(term) for each in listed if each.expression for term in walk(each.expression)}
+    rows = {each.place for each in listed if not each.expression}
+    for definition in specification.definitions.values():
+        if isinstance(definition, Block):
+            settings = [value for entry in definition.entries for value in entry.settings.values()]
+            numbers = [each for value in settings for each in (value if isinstance(value, tuple) else [value])]
+        elif isinstance(specification.definitions.get(definition.owner), Block):
+            continue
+        elif hasattr(definition, "rows"):
+            numbers = [value for row in definition.rows if row.place not in rows for value in row.values]
+        else:
+            numbers = [expression for expression, _ in definition.quantities()]
+        assert [term for term in walk(*numbers) if isinstance(term, Number) and id(term) not in found] == []
