@@ -103,7 +103,12 @@ def branch_figures(
     except (ModelError, ResourceLimitError) as error:
         if time.monotonic() > deadline:
             return BranchFigures({}, "they take too long for a picture; give a long time limit")
-        return BranchFigures({}, str(error).partition("\n")[0].split("error: ", 1)[-1])
+        return BranchFigures({}, reason_of(error))
+
+
+def reason_of(error: Exception) -> str:
+    """The message of `error`, without its place and its hint."""
+    return str(error).partition("\n")[0].split("error: ", 1)[-1]
 
 
 def probabilities_of(scenario: Scenario, formulas: Sequence[Formula]) -> list[Odds]:

@@ -21,8 +21,8 @@ def head_lines(scene: Scene, question: Formula, wording: Wording) -> list[Line]:
     if isinstance(question, Reference):
         definition = scene.outline.definitions[question.name]
         lines = scene.heading(definition, _UNWRAPPED)
-        if scene.law(definition) and scene.distributions:  # it would be taken for the probability of the branches
-            lines.pop()
+        if scene.distributions:  # its law would be taken for the probability of the branches
+            lines = [line for line in lines if line.text != scene.law(definition)]
     else:
         lines = [Line(spell(question), bold=True)]
     return [line._replace(size=NOTE_SIZE) for line in [*lines, Line(wording.meaning, color=MUTED)] if line.text]
