@@ -3,13 +3,12 @@
 from reliab.diagrams.canvas import Box, Panel
 from reliab.diagrams.outline import Outline
 from reliab.diagrams.scene import Scene, card_height, formula_lines, not_drawn_lines
-from reliab.diagrams.style import CARD_WIDTH, DIGITS, MUTED, NOTE_SIZE, PADDING, SMALL_SIZE
+from reliab.diagrams.style import CARD_WIDTH, MUTED, NOTE_SIZE, PADDING, SMALL_SIZE
 from reliab.diagrams.text import Line
 from reliab.model.arithmetic.value import to_chance
 from reliab.model.definitions import Defense, Layer
 from reliab.model.spelling import spell
 from reliab.model.terms import Formula, Operation, Reference
-from reliab.output.tables import show_probability
 
 _LAYER_WIDTH = 170
 _END_WIDTH = 90  # of the threat and the breach
@@ -70,7 +69,7 @@ def _layer_lines(scene: Scene, defense: Defense, layer: Layer) -> list[Line]:
     if scene.distributions:
         stops, misses = to_chance(scene.values.number(layer.name))
         condition = " unless disabled" if layer.disabled_by else ""
-        lines.append(Line(f"stops {show_probability(float(stops), float(misses), DIGITS)}{condition}", SMALL_SIZE))
+        lines.append(Line(f"stops {scene.numbers.probability(float(stops), float(misses))}{condition}", SMALL_SIZE))
     return lines
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import graphviz
 
 from reliab.diagrams import text
+from reliab.diagrams.arrowheads import clear_arrowheads
 from reliab.diagrams.backend import laid_out, point, spline
 from reliab.diagrams.canvas import Edge, Panel, Point
 from reliab.diagrams.outline import MOST_BOXES
@@ -13,7 +14,6 @@ from reliab.diagrams.scene import Scene, card_height
 from reliab.diagrams.style import (
     ARROW_SCALE,
     CARD_TEXT_WIDTH,
-    DIGITS,
     GRAY,
     MUTED,
     NOTE_SIZE,
@@ -72,7 +72,7 @@ def network_panel(scene: Scene, network: Network) -> Panel:
     for link in network.links:
         lines = text.wrap(Line(link.label, SMALL_SIZE), _LABEL_WIDTH)
         if link.time:
-            time = f"{float(single(next(times))):.{DIGITS}g}" if scene.distributions else spell(link.time)
+            time = f"{float(single(next(times))):g}" if scene.distributions else spell(link.time)
             lines.append(Line(f"time {time}", SMALL_SIZE))
         lines += _failure_lines(scene, network, link.down)
         arrows.append(Arrow(link.start, link.end, lines, link.one_way))
@@ -122,8 +122,9 @@ def _transition_labels(scene: Scene, chain: Markov) -> dict[tuple[str, str], str
     if not scene.distributions:
         return written
     moves = scene.values.chain_numbers(chain).moves
-    unit = "" if chain.step else " /h"
-    return {move: f"{moves.get(move, 0):.{DIGITS}g}{unit}" for move in written}
+    if chain.step:
+        return {move: scene.numbers.probability(moves.get(move, 0)) for move in written}
+    return {move: f"{scene.numbers.number(moves.get(move, 0))} /h" for move in written}
 
 
 def _name_lines(name: str) -> list[Line]:
@@ -154,6 +155,7 @@ def graph_panel(name: str, nodes: Sequence[Node], arrows: Sequence[Arrow], alway
         if arrow.lines:
             center = point(entry["lp"]) if ranked else _beside(points[0], points[-1], arrow.lines)
             panel.write(arrow.lines, center)
+    clear_arrowheads(panel)
     return panel
 
 

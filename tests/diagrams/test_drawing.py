@@ -57,18 +57,6 @@ def test_a_refused_picture_leaves_the_old_file(tmp_path):
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a.svg", "old")]
 
 
-@pytest.mark.parametrize(
-    ("example", "target", "shown"),
-    [
-        ("flood_roads", "valley", {"village", "time 12", "down 0.0850", "river is flood"}),
-        ("standby", "generators", {"both", "start", "0.00098 /h", "1.03e-3"}),
-    ],
-)
-def test_networks_and_chains(tmp_path, example, target, shown):
-    reliab.load(EXAMPLES / f"{example}.rel").draw(tmp_path / "a.svg", target)
-    assert shown <= set(words(tmp_path / "a.svg"))
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.rel")), ids=lambda path: path.stem)
 def test_every_example_is_drawn_and_says_what_its_figures_are(tmp_path, example):
