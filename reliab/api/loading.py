@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from reliab.errors import Diagnostic, ModelError, ReliabError, ResourceLimitError, Source
 from reliab.files import DEEPEST_INCLUDE, INCLUDES_TOO_DEEP, as_source, cycle_of_includes, read_bytes
@@ -23,8 +23,10 @@ if TYPE_CHECKING:
     from reliab.formats.xml_tree import Element
     from reliab.language.component_builder import Include
 
+Table: TypeAlias = Path | tuple[str, bytes]  # a file, or the name and the content of a DataFrame
 
-def load_files(paths: Sequence[Path], data: Sequence[Path] = ()) -> Specification:
+
+def load_files(paths: Sequence[Path], data: Sequence[Table] = ()) -> Specification:
     """The one model that the files at `paths` make together, with the tables in `data` applied."""
     loader = _Loader(" + ".join(map(str, paths)), data)
     for path in paths:
@@ -33,7 +35,7 @@ def load_files(paths: Sequence[Path], data: Sequence[Path] = ()) -> Specificatio
     return loader.finish()
 
 
-def load_text(text: str, data: Sequence[Path] = ()) -> Specification:
+def load_text(text: str, data: Sequence[Table] = ()) -> Specification:
     """The model that `.rel` text holds, with the tables in `data` applied."""
     loader = _Loader("<text>", data)
     loader.read_rel(as_source("<text>", text), Path(), {})
@@ -46,7 +48,7 @@ class _Loader:
     In its methods, `chain` holds the names of the files that include the current one, by real path.
     """
 
-    def __init__(self, name: str, data: Sequence[Path]) -> None:
+    def __init__(self, name: str, data: Sequence[Table]) -> None:
         self.done: set[str] = set()
         self._draft = Draft(name)
         self._mef: list[Element] = []  # names in one MEF file may refer to another, so they are read together
@@ -87,6 +89,13 @@ class _Loader:
         self._files.append((path.name, hashlib.sha256(data).hexdigest()))
         return data
 
+    def _table(self, table: Table) -> tuple[str, bytes]:
+        if isinstance(table, Path):
+            return str(table), self._content(table)
+        name, content = table
+        self._files.append((name, hashlib.sha256(content).hexdigest()))
+        return table
+
     def read_rel(self, source: Source, folder: Path, chain: dict[str, str]) -> None:
         from reliab.language.reader import read_rel
 
@@ -99,10 +108,7 @@ class _Loader:
             from reliab.formats.mef.reader import read_mef
 
             read_mef(self._mef, self._draft)
-        tables = [
-            [(str(path), self._content(path)) for path in dict.fromkeys(paths)]
-            for paths in (self._own_data, self._data)
-        ]
+        tables = [list(map(self._table, dict.fromkeys(group))) for group in (self._own_data, self._data)]
         draft = self._draft
         blueprint = blueprint_of(draft, tables)
         if not needs_blueprint(draft):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
 from reliab.analyses.bounds.interface import BoundsMethods
 from reliab.analyses.comparison.interface import ComparisonMethods
@@ -22,8 +22,9 @@ from reliab.analyses.sweep.interface import SweepMethods
 from reliab.analyses.timeline.interface import TimelineMethods
 from reliab.analyses.uncertainty.interface import UncertaintyMethods
 from reliab.api.drawing import DrawingMethods
-from reliab.api.loading import load_files, load_text
+from reliab.api.loading import Table, load_files, load_text
 from reliab.api.reporting import ReportMethods
+from reliab.data.frames import frame_content, is_frame, is_series
 from reliab.errors import ReliabError, warn
 from reliab.files import File, as_path
 from reliab.model.specification import Specification
@@ -31,20 +32,23 @@ from reliab.request.amounts import Amount
 from reliab.request.arguments import Options
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
     from pgmpy.models import DiscreteBayesianNetwork
 
+Data: TypeAlias = "File | DataFrame | Sequence[File | DataFrame]"
 
-def load(path: File | Sequence[File], *, data: File | Sequence[File] = ()) -> "Model":
+
+def load(path: File | Sequence[File], *, data: Data = ()) -> "Model":
     """Read and check a model in any supported format, or several files that make one model.
 
-    `data` names CSV files or workbooks with its values, links or layers.
+    `data` has its values, links or layers: a CSV file, a workbook or a DataFrame, or a list of those.
     """
     if not (paths := _paths(path)):
         raise ReliabError("name a file to load")
-    return announced(load_files(paths, _paths(data)))
+    return announced(load_files(paths, _tables(data)))
 
 
-def loads(text: str, *, data: File | Sequence[File] = ()) -> "Model":
+def loads(text: str, *, data: Data = ()) -> "Model":
     """Read and check `.rel` text. Its includes are relative to the working directory.
 
     >>> loads("event a = 0.5; event b = 0.25; gate g = a or b").probability("g")
@@ -52,7 +56,7 @@ def loads(text: str, *, data: File | Sequence[File] = ()) -> "Model":
     """
     if not isinstance(text, str):
         raise ReliabError(f"loads takes the text of a model, not {type(text).__name__}; load takes a path")
-    return announced(load_text(text, _paths(data)))
+    return announced(load_text(text, _tables(data)))
 
 
 class Model(
@@ -88,6 +92,7 @@ class Model(
       A mapping in place of a state is soft evidence, a likelihood for each state: `{"alarm": {True: 3, False: 1}}`.
     - `time`: hours, or text such as `"30 days"`. It takes the place of the mission time.
     - `params`: new values for parameters, events, house events and initiators: numbers, or text such as `"3 per year"`.
+      It is a mapping or a Series. `probability`, `value`, `query` and `marginals` also take a DataFrame of cases.
     - `do`: variables forced into a state, which unlike evidence says nothing about their causes: `{"pump": False}`.
     - `engine`: `"auto"`, `"closed-form"`, `"bdd"`, `"contraction"` or `"pgmpy"`.
     - `max_memory`: bytes, or text such as `"8GB"`; `timeout`: seconds. Past either, ResourceLimitError is raised.
@@ -146,6 +151,19 @@ def announced(specification: Specification) -> Model:
     """The model of `specification`, after the warnings that reading and checking it raised."""
     warn(*specification.warnings)
     return Model(specification)
+
+
+def _tables(data: Data) -> list[Table]:
+    """The tables in `data`. Messages call a DataFrame `<data>`, or in a list, `<data[0]>` and so on."""
+    is_list = isinstance(data, Sequence) and not isinstance(data, str)
+    given: Any = data if is_list else [data]
+    tables: list[Table] = []
+    for position, table in enumerate(given):
+        if is_series(table):
+            raise ReliabError("`data` takes no Series; give a DataFrame, or pass the Series to a query as `params`")
+        name = f"<data[{position}]>" if is_list else "<data>"
+        tables.append((name, frame_content(name, table)) if is_frame(table) else as_path(table))
+    return tables
 
 
 def _paths(files: File | Sequence[File]) -> list[Path]:

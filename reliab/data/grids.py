@@ -1,4 +1,4 @@
-"""Cells of text with their places, as CSV files and workbooks both give them."""
+"""Cells of text with their places, as CSV files, workbooks and frames all give them."""
 
 import re
 from typing import NamedTuple, TypeAlias

@@ -1,4 +1,4 @@
-"""A CSV file or a workbook as rows of cells under a header."""
+"""A CSV file, a workbook or a DataFrame as rows of cells under a header."""
 
 import csv
 import io
@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from reliab.data.columns import header_hint, header_position, kind_of
+from reliab.data.frames import FRAME_MARK, frame_grid
 from reliab.data.grids import MOST_CELLS, MOST_TITLE_ROWS, Cell, Grid, clean
 from reliab.data.workbooks import workbook_grids
 from reliab.errors import Diagnostic, Place, ReliabError, ResourceLimitError, Source, model_error
@@ -31,7 +32,7 @@ def read_sheets(path: Path, data: bytes, notes: list[Diagnostic]) -> Iterator[Sh
     """Each sheet that has a header, which may stand below a title. A workbook's other sheets get a warning."""
     if data.startswith(_OLD_EXCEL):
         raise ReliabError(f"cannot read {path}: it is an old or encrypted Excel file; save it as .xlsx or CSV")
-    grids = workbook_grids(path, data, notes) if data.startswith(_ZIP) else [_text_grid(path, data, notes)]
+    grids = _grids(path, data, notes)
     if len(grids) > 1:
         grids = [(source, rows) for source, rows in grids if rows]  # an empty sheet beside others is no fault
     if not grids:
@@ -49,6 +50,12 @@ def read_sheets(path: Path, data: bytes, notes: list[Diagnostic]) -> Iterator[Sh
     if len(headless) == len(grids):
         raise model_error(*headless)
     notes += [Diagnostic.warning(fault.message, fault.place, "it is skipped") for fault in headless]
+
+
+def _grids(path: Path, data: bytes, notes: list[Diagnostic]) -> list[Grid]:
+    if data.startswith(FRAME_MARK):
+        return [frame_grid(str(path), data)]
+    return workbook_grids(path, data, notes) if data.startswith(_ZIP) else [_text_grid(path, data, notes)]
 
 
 def _text_grid(path: Path, data: bytes, notes: list[Diagnostic]) -> Grid:
