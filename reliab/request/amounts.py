@@ -31,8 +31,6 @@ class Arrays:
     """
 
     def __init__(self, time: object = None, params: Mapping[str, object] | None = None) -> None:
-        if params is not None and not isinstance(params, Mapping):
-            raise ReliabError(f"params must be a mapping such as {{'pump': 0.1}}, not {params!r}")
         arrays: list[Any] = [value for value in (time, *(params or {}).values()) if is_array(value)]
         try:
             self.shape = np.broadcast_shapes(*map(np.shape, arrays)) if arrays else None

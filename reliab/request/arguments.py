@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, TypeAlias, TypedDict, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, TypeVar
 
 import numpy as np
 
@@ -36,6 +36,9 @@ from reliab.request.amounts import SWITCH, Amount, Arrays, finite_number, is_arr
 from reliab.request.reshaping import reshaped
 from reliab.request.units import warn_if_bare, warn_if_per_hour
 
+if TYPE_CHECKING:
+    from pandas import DataFrame, Series
+
 V = TypeVar("V")
 _ONE_NAME = re.compile(r"(?:[^\s()\[\]`]|\[[^()\[\]]*\])+")
 _SETTABLE = "parameters, house events, basic events and the frequencies of event trees"
@@ -49,8 +52,8 @@ class Options(TypedDict, total=False):
 
     time: Amount | Array | Sequence[float] | None
     """In place of the mission time, in hours."""
-    params: Mapping[str, Amount | Array | Sequence[float]] | None
-    """New values for parameters, house events, basic events and initiators."""
+    params: "Mapping[str, Amount | Array | Sequence[float]] | Series | DataFrame | None"
+    """New values for parameters, house events, basic events and initiators. A DataFrame has a row for each case."""
     do: Mapping[str, State] | None
     """Interventions: variables made to be in a state, which says nothing about their causes."""
     engine: str
@@ -189,10 +192,12 @@ def time(specification: Specification, value: object, arrays: Arrays) -> Express
     return expression
 
 
-def overridden(specification: Specification, params: Mapping[str, object] | None, arrays: Arrays) -> Specification:
-    """`specification` with new values for parameters, house events and basic events."""
-    rebuilt = reshaped(specification, params or {})
-    values = new_values(rebuilt, params or {}, arrays)
+def overridden(
+    specification: Specification, params: Mapping[str, object], arrays: Arrays
+) -> tuple[Specification, Specification, NewValues]:
+    """`specification` with the new values in `params`; the same in its new shape but without them; and those values."""
+    rebuilt = reshaped(specification, params)
+    values = new_values(rebuilt, params, arrays)
     if rebuilt is not specification:
         specification, shaping = rebuilt, set(rebuilt.shaping)
         values = {name: new for name, new in values.items() if name not in shaping}
@@ -205,7 +210,7 @@ def overridden(specification: Specification, params: Mapping[str, object] | None
             warn_if_per_hour(specification, name, new)
         elif isinstance(new, Number) and isinstance(specification.definitions[name], Parameter):
             warn_if_bare(specification, ParameterName(name), new)
-    return changed
+    return changed, specification, values
 
 
 def checked_change(specification: Specification, values: NewValues) -> Specification:
@@ -224,6 +229,8 @@ def new_values(specification: Specification, params: Mapping[str, object], array
             hint = ("[" in name and hint_among_copies(Reference(name), specification.definitions)) or did_you_mean(
                 name, specification.definitions, f"only {_SETTABLE} can be set"
             )
+            if name == "time":
+                hint = "the mission time has an option of its own, `time`"
             raise ReliabError(f"cannot set `{name}`: it is not defined; {hint}")
         found[name] = resolved(specification, _new_value(specification.definitions[name], value, arrays))
     return found
@@ -237,7 +244,8 @@ def _new_value(definition: Definition, value: object, arrays: Arrays) -> Express
         case EventTree():
             return arrays.expression(value, f"frequency of {name}", RATE)
         case House() if not is_array(value):
-            return Truth(_state(name, TWO_STATES, value) == "true")
+            is_whole = isinstance(value, float | np.floating) and value in (0, 1)  # as in a row of a DataFrame
+            return Truth(bool(value) if is_whole else _state(name, TWO_STATES, value) == "true")
         case Event() | House():
             kind = PROBABILITY if isinstance(definition, Event) else SWITCH
             return arrays.expression(truth_as_number(value), f"value of {name}", kind)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from reliab.data.frames import is_frame
 from reliab.engines.machine.memory import memory_limit
 from reliab.engines.machine.workers import connected
 from reliab.engines.scheduling.cache import Cache
@@ -13,6 +14,7 @@ from reliab.model.terms import Formula
 from reliab.request import arguments
 from reliab.request.amounts import Arrays
 from reliab.request.arguments import Given, Options
+from reliab.request.cases import ONLY_QUERIES, Batch, by_name, shared_index
 from reliab.request.cautions import warn_about
 from reliab.request.checks import checked_timeout
 from reliab.request.scenario import Scenario, Target
@@ -49,18 +51,21 @@ class ModelBase:
         Only with `batch` may `params` and `time` hold arrays.
         """
         arguments.require_known(options)
-        arrays = Arrays(options.get("time"), options.get("params"))
+        params = by_name(options.get("params"), batch)
+        arrays = Arrays(options.get("time"), params)
         if arrays.shape is not None and not batch:
-            raise ReliabError("only `probability`, `value`, `query` and `marginals` take arrays in `params` and `time`")
+            raise ReliabError(f"{ONLY_QUERIES} arrays in `params` and `time`")
+        index = shared_index(options.get("time"), params, is_frame(options.get("params")))
         engine = arguments.engine_name(options.get("engine", "auto"))
         inference = Inference(engine, memory_limit(options.get("max_memory")), self._cache)
         with watching(checked_timeout(options.get("timeout"))), connected(options.get("scheduler")):
-            specification = arguments.overridden(self._specification, options.get("params"), arrays)
+            specification, before, new_values = arguments.overridden(self._specification, params, arrays)
+            cases = None if arrays.shape is None else Batch(before, new_values, index)
             time = arguments.time(specification, options.get("time"), arrays)
             forced = arguments.interventions(specification, options.get("do"))
             try:
                 values = inference.values(specification, time, forced)
-                yield Scenario(inference, values, arguments.findings(specification, given), arrays.shape)
+                yield Scenario(inference, values, arguments.findings(specification, given), arrays.shape, cases)
             except MemoryError:
                 raise ResourceLimitError("memory ran out") from None
 

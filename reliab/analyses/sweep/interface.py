@@ -10,6 +10,7 @@ from reliab.laws.quantities import ANY
 from reliab.output.units import NO_UNIT
 from reliab.request.amounts import Amount, amount
 from reliab.request.arguments import Given, Options
+from reliab.request.cases import by_name
 from reliab.request.cautions import cautions
 from reliab.request.checks import checked_count, checked_timeout, require_a_list
 from reliab.request.commands import Help, command
@@ -58,7 +59,7 @@ class SweepMethods(ModelBase):
 
         if shaping_among(self._specification, [parameter]):
             return True
-        if not self._specification.shaping or not options.get("params"):
+        if not self._specification.shaping or not by_name(options.get("params")):
             return False
         with self._scenario(options) as scenario:
             return shaping_among(scenario.specification, [parameter]) is not None
@@ -72,7 +73,7 @@ class SweepMethods(ModelBase):
         found = []
         with watching(checked_timeout(options.get("timeout"))):
             for value in values:
-                own: Options = {**options, "params": {**(options.get("params") or {}), parameter: value}}
+                own: Options = {**options, "params": {**by_name(options.get("params")), parameter: value}}
                 with self._scenario(own, given) as scenario:
                     targets = [self._value_target(scenario, name) for name in names]
                     points = Points([float(amount(scenario.values, value, f"value of {parameter}", ANY))], scenario)
