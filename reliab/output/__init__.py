@@ -1,1 +1,1 @@
-"""How any result is shown: as text, HTML, JSON, CSV or a plot. Nothing here knows a model."""
+"""How any result is shown: as text, HTML, JSON, CSV, a DataFrame or a plot. Nothing here knows a model."""

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
-from reliab.errors import ReliabError
+from reliab.errors import ReliabError, name_list
 from reliab.files import as_path
 from reliab.output.charts import Chart, shows_something
-from reliab.output.tables import ResultTable, as_csv, as_html, as_text
+from reliab.output.tables import ResultTable, as_csv, as_frame, as_html, as_text, main_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 
 class AnalysisResult:
@@ -57,6 +58,20 @@ class AnalysisResult:
     def to_csv(self) -> str:
         """Its main table as CSV."""
         return as_csv(self._tables())
+
+    def to_frame(self, table: str | None = None) -> "DataFrame":
+        """Its main table, or the `table` of that name, as a DataFrame of pandas with all digits.
+
+        Times are in hours and rates per hour, unless a heading says otherwise.
+        """
+        tables = self._data_tables()
+        if table is None:
+            return as_frame(main_table(tables))
+        named = {each.name: each for each in tables if each.name}
+        if not isinstance(table, str) or table not in named:
+            hint = f"its tables are {name_list(list(named))}" if named else "it has only one, which needs no name"
+            raise ReliabError(f"this result has no table `{table}`; {hint}")
+        return as_frame(named[table])
 
     @overload
     def plot(self, path: str | os.PathLike[str]) -> None: ...

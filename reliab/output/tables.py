@@ -1,11 +1,15 @@
-"""A table with a title and notes, as text, HTML and CSV."""
+"""A table with a title and notes, as text, HTML, CSV and a DataFrame."""
 
 import math
+import sys
 from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from reliab.errors import display_width, printable
 from reliab.output.units import NO_UNIT, Bound, Estimated, Interval, Measured, Probability, Share
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Plain: TypeAlias = str | int | float | None
 
@@ -26,6 +30,7 @@ REPORT_DIGITS = 4
 _FEWEST_FULL_DIGITS = 6  # with fewer, an availability would round to 1 too soon, so it keeps its nines
 _ALMOST_ONE = 1 - 1e-12  # what is closer to 1 differs from it by rounding alone
 _FORMULA_SIGNS = ("=", "+", "-", "@")  # a spreadsheet runs a cell that starts with one
+_FIGURES = ("Figure", "Value")  # the header of a table that has none
 _CURVE_STEPS = 10  # between the rows that stand for a curve
 
 
@@ -156,13 +161,17 @@ def _html_row(row: Sequence[str], tag: str) -> str:
     return f"<tr>{cells}</tr>"
 
 
+def main_table(tables: Sequence[ResultTable]) -> ResultTable:
+    return next((table for table in tables if table.main), tables[0])
+
+
 def as_csv(tables: Sequence[ResultTable]) -> str:
     """The main one of `tables` as CSV, with its numbers in full."""
     import csv
     import io
 
-    table = next((table for table in tables if table.main), tables[0])
-    rows = [table.header or ("Figure", "Value"), *table.rows]
+    table = main_table(tables)
+    rows = [table.header or _FIGURES, *table.rows]
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
     return text.getvalue()
@@ -174,3 +183,38 @@ def _csv_cell(cell: Cell) -> Plain:
     if not isinstance(value, str):
         return value
     return f"'{printable(value)}" if value.lstrip().startswith(_FORMULA_SIGNS) else printable(value)
+
+
+def as_frame(table: ResultTable) -> "DataFrame":
+    """`table` with all its rows, columns and digits. Its title and its notes are in the frame's `attrs`.
+
+    Numbers are in hours or per hour. The heading of a column says which, or where rows can differ, a column `Unit`.
+    """
+    import pandas as pd
+
+    header = table.header or _FIGURES
+    by_row = table.in_unit_of_row if table.header else _FIGURES[1:]
+    headings, columns = [], []
+    for position, heading in enumerate(header):
+        cells = [row[position] for row in table.rows]
+        values = [plain_value(cell) for cell in cells]
+        if not table.header and position == 0:
+            values = [str(caption).strip() for caption in values]
+        unit = "" if heading in by_row else next(filter(None, map(plain_unit, cells)), "")
+        headings.append(f"{heading} ({unit})" if unit else heading)
+        columns.append(pd.Series(values, dtype=_dtype(values)))
+        if by_row and heading == by_row[-1]:
+            units = [max(plain_unit(row[header.index(each)]) for each in by_row) for row in table.rows]
+            headings.append("Unit")
+            columns.append(pd.Series(units, dtype=str))
+    frame = pd.concat(columns, axis="columns", keys=headings)
+    frame.attrs = {"title": table.title, "notes": list(table.notes)}
+    return frame
+
+
+def _dtype(values: Sequence[Plain]) -> Any:
+    """Floats for numbers, with NaN for None. Text, Booleans and whole numbers without a gap are left to pandas."""
+    if any(isinstance(value, str) for value in values) or (values and all(isinstance(each, int) for each in values)):
+        return None
+    is_vast = any(isinstance(value, int) and value > sys.float_info.max for value in values)  # a count of sets can be
+    return object if is_vast else float

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from reliab.analyses.queries.asserts import verdicts, warn_of_bare_limits
+from reliab.analyses.queries.frames import Marginals, case_labels
 from reliab.analyses.queries.result import NumberResult, Result, Run
 from reliab.compiler.findings import findings_in
 from reliab.compiler.lowering import Lowering
@@ -55,14 +56,18 @@ def query_each(scenario: Scenario, targets: Sequence[Target]) -> list[Result]:
     ]
 
 
-def marginals(scenario: Scenario) -> dict[str, dict[str, Any]]:
+def marginals(scenario: Scenario) -> Marginals:
     """The probability of each state of every variable, under the evidence."""
     targets = [Reference(name) for name in scenario.specification.variables]
     distributions = scenario.inference.answer(scenario.values, targets, scenario.findings).distributions
-    return {
-        target.name: _by_state(scenario, target, distribution)
+    found = Marginals(
+        (target.name, _by_state(scenario, target, distribution))
         for target, distribution in zip(targets, distributions, strict=True)
-    }
+    )
+    found._cases = case_labels(scenario)
+    if found._cases and isinstance(hours := _time(scenario), np.ndarray):
+        found._cases = found._cases._replace(inputs=(*found._cases.inputs, ("Hours", "", hours.ravel())))
+    return found
 
 
 def run(scenario: Scenario) -> Run:
@@ -190,6 +195,7 @@ def _result(scenario: Scenario, target: Formula, answer: Answer, label: str = ""
         label=label,
         _sides=sides,
         _stages=answer.stages,
+        _cases=case_labels(scenario),
         _time_unit=scenario.time_unit(),
     )
 
@@ -209,6 +215,7 @@ def _number_result(scenario: Scenario, target: Expression, label: str) -> Number
         given=scenario.given(),
         time=_time(scenario),
         label=label,
+        _cases=case_labels(scenario),
         _unit=unit,
         _second_unit=second_unit(scenario.specification, target, unit, number) if scenario.shape is None else None,
         _time_unit=scenario.time_unit(),

@@ -2,15 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from reliab.analyses.queries.frames import CaseLabels, frame_of_cases
 from reliab.engines.scheduling.circuit import Stage
 from reliab.model.definitions import TWO_STATES, Definition
 from reliab.output.results import AnalysisResult
 from reliab.output.tables import Cell, ResultTable, Worded, as_csv, as_text, with_given
 from reliab.output.units import HOURS, NO_UNIT, Measured, Probability, Unit, time_cell
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _ASSERT_DIGITS = 12  # more than usual, since an assert can fail in a late digit
 
@@ -34,6 +38,7 @@ class Result(AnalysisResult):
     _sides: tuple[str, str] = field(default=Definition.sides, repr=False, compare=False)
     _stages: tuple[Stage, ...] = field(default=(), repr=False, compare=False)
     _time_unit: Unit = field(default=HOURS, repr=False, compare=False)
+    _cases: CaseLabels | None = field(default=None, repr=False, compare=False)
 
     def explain(self) -> str:
         """The modules, engines, sizes and times behind it, as a table."""
@@ -42,6 +47,14 @@ class Result(AnalysisResult):
     def to_csv(self) -> str:
         """The answer in the columns of `Run.to_csv`."""
         return self._alone().to_csv()
+
+    def to_frame(self, table: str | None = None) -> "DataFrame":
+        """A row for each state, or one for a number. A batch has those for each case, with the inputs that vary."""
+        numbers = [*self.distribution.values(), getattr(self, "value", None)]
+        arrays = [each for each in numbers if isinstance(each, np.ndarray)]
+        if not arrays or table not in (None, "results"):
+            return super().to_frame(table)
+        return frame_of_cases(_results_as_data([self]), self._cases or CaseLabels(arrays[0].shape))
 
     def _tables(self) -> list[ResultTable]:
         return [_results_table([self])]
