@@ -10,7 +10,7 @@ import reliab
 from reliab.output.tables import Worded, as_text, plain_unit, plain_value, show_cell
 from reliab.output.units import NO_UNIT, PER_HOUR, Estimated, Measured, Probability, Share, Unit, interval, time_cell
 
-from support.common import close
+from support.common import EXAMPLES, close
 
 PER_YEAR = Unit("per year", 1 / 8760, -1)
 TREES = """
@@ -90,6 +90,13 @@ def test_a_label_does_not_stand_for_the_opposite_of_its_event():
     """)
     (row,) = records(model.cutsets("top", kind="prime")._report_tables()[1])
     assert row["Labels"] == "not (A fails); B fails; The sea: rough"
+
+
+def test_the_label_of_a_layer_says_that_it_fails_and_that_of_a_block_names_its_part():
+    layered = reliab.loads('defense dike { layer basin: stops = 0.6 "The basin holds" }').cutsets("dike")
+    assert layered.to_frame()["Labels"].tolist() == ["The basin holds [fails]"]
+    grouped = reliab.load(EXAMPLES / "safety_function.rel").cutsets("no_trip").to_frame().set_index("Events")
+    assert grouped["Labels"]["sensors.s1, sensors.s2"] == "Pressure sensors [s1]; Pressure sensors [s2]"
 
 
 def test_the_labels_of_a_cut_sequence_keep_its_order():

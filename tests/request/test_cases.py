@@ -112,3 +112,12 @@ def test_an_analysis_takes_a_series_and_refuses_a_frame(call):
     assert str(call(params=pd.Series(case))) == str(call(params=case)) != str(call())
     with pytest.raises(reliab.ReliabError, match="take a DataFrame of cases; give one row"):
         call(params=pd.DataFrame([case]))
+
+
+def test_a_picture_and_a_report_take_a_series(tmp_path):
+    model = reliab.loads("event valve = 0.1")
+    for write, path in ((model.draw, tmp_path / "picture.dot"), (model.report, tmp_path / "report.html")):
+        write(path, params=pd.Series({"valve": 0.375}))
+        assert "0.375" in path.read_text(encoding="utf-8")
+        with pytest.raises(reliab.ReliabError, match="give one row"):
+            write(path, params=pd.DataFrame({"valve": [0.375]}))

@@ -1,7 +1,6 @@
 """The sets of a target with their events named, counted within limits, and listed by probability."""
 
 import math
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache, partial
@@ -10,6 +9,7 @@ from itertools import islice
 import numpy as np
 
 from reliab.analyses.cut_sets.finding import NamedSets, needs_probabilities, sets_of
+from reliab.analyses.cut_sets.labels import element_label
 from reliab.analyses.cut_sets.rest import with_what_is_known
 from reliab.analyses.cut_sets.result import NOUNS, CutSet, CutSets
 from reliab.analyses.ranking import rounded
@@ -144,7 +144,7 @@ def _way_out(kind: Kind, limits: Limits) -> str:
 
 def _listed(scenario: Scenario, sets: NamedSets, most_probable: Iterable[tuple[float, list[int]]]) -> list[CutSet]:
     """The `most_probable` sets with their events named: by falling probability if all have one, then by order."""
-    label_of = cache(partial(_label, scenario))
+    label_of = cache(partial(element_label, scenario))
     listed = []
     for probability, elements in most_probable:
         events, before = _in_order(sets, elements)
@@ -155,24 +155,6 @@ def _listed(scenario: Scenario, sets: NamedSets, most_probable: Iterable[tuple[f
     if not sets.unknown:
         listed.sort(key=lambda cut_set: -rounded(cut_set.probability or 0.0, RANKING_DIGITS))
     return listed
-
-
-def _label(scenario: Scenario, element: str) -> str:
-    """The label for an element of a set, with whatever its name adds to that of a variable. Empty if there is none.
-
-    The label of `pump` says that it fails, so it cannot stand alone for `not pump`, nor for `pump [leak]`.
-    """
-    definitions = scenario.specification.definitions
-    if element in definitions:
-        return scenario.label(element)
-    for joint in reversed(list(re.finditer(r" \[| is | at ", element))):
-        name, rest = element[: joint.start()], element[joint.start() :]
-        if name in definitions and (label := scenario.label(name)):
-            states = rest.removeprefix(" is ").replace(f" or {name} is ", " or ")
-            return f"{label}: {states}" if joint[0] == " is " else label + rest
-    if element.startswith("not ") and (label := _label(scenario, element.removeprefix("not "))):
-        return f"not ({label})"
-    return ""
 
 
 def _in_order(sets: NamedSets, elements: list[int]) -> tuple[tuple[str, ...], tuple[tuple[str, str], ...]]:
