@@ -46,7 +46,7 @@ def bow_tie_page(scenario: Scenario, target: Formula | Part | None, probabilitie
     obstacles = _obstacles(scenario, tree)
     solved = probabilities and not obstacles.simulated and not obstacles.unknown
     initiator = initiator_of(scenario, tree) if solved else Initiator(None)
-    left = left_side(scenario, tree, solved)
+    left = left_side(scenario, tree, solved and not initiator.refusal)
     right = right_side(scenario, tree, initiator, solved)
 
     knot = Card(named(scenario, tree.name), [], initiator.per_year)
@@ -132,8 +132,11 @@ def _figure_notes(scenario: Scenario, tree: EventTree, cards: Sequence[Card]) ->
     yield caption.moment_note(scenario.values, scenario.given())
     if any(map(scenario.values.timing.moves, _terms(tree))):
         yield "The figures are for that instant, and not averages, unless they say so."
-    if any(mark.figure is not None for card in cards for strand in card.strands for mark in strand.marks):
+    strands = [strand for card in cards for strand in card.strands]
+    if any(mark.figure is not None for strand in strands for mark in strand.marks):
         yield (
             "The probability of a barrier is conditional on what comes before it on its line. "
-            "So the figures along a line multiply to the one at its end, which is per year if its start is."
+            "So the figures along a line multiply to the one at its end."
         )
+    if any(card.per_year is not None for card in cards) and any(strand.figure and strand.marks for strand in strands):
+        yield "A bold figure at the end of a line is its frequency per year."

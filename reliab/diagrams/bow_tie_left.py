@@ -98,7 +98,7 @@ class _Reader:
     def card(self, cause: Cause) -> Card:
         marks: list[Mark] = []
         if isinstance(cause.threat, Occurrence) and cause.enablers:
-            marks += self._barriers(replace(cause.threat.question, target=all_of([])), cause.enablers, cause.mean)
+            marks += self._barriers(cause.threat.question, cause.enablers, cause.mean)
         for factor in cause.factors:
             marks += self._factor(factor, cause.mean)
         for factor in cause.outer_factors:
@@ -160,7 +160,10 @@ class _Reader:
     def _barriers(
         self, question: Question, formulas: Sequence[Formula], mean: Summary | None, label: str = ""
     ) -> list[Mark]:
-        """Marks for `formulas`, which must all hold. Each has its probability given those before it."""
+        """Marks for `formulas`, which must all hold. Each has its probability given those before it.
+
+        They take the place of the target of `question`, whose time and evidence hold for them.
+        """
         steps = list(dict.fromkeys(step for formula in formulas for step in self._steps(formula)))
         marks = []
         for count, step in enumerate(steps):

@@ -57,8 +57,8 @@ def right_side(scenario: Scenario, tree: EventTree, initiator: Initiator, probab
         notes.append(f"The barriers on the right have no probabilities: {figures.refusal}.")
     if not adds_up([each.true if each else None for each in odds], 1):
         notes.append("The outcomes do not add up to the initiating event: sequences overlap, or leave cases out.")
-    if initiator.tie:
-        notes.append(f"The outcomes have no frequencies, since for an outcome {initiator.tie}.")
+    if initiator.refusal:
+        notes.append(f"There are no frequencies: {initiator.refusal}.")
     if any(card.odds for card in cards):
         notes.append("On the right, the figures are probabilities given the initiating event.")
     return Side(cards, notes)

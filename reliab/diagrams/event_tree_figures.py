@@ -15,7 +15,7 @@ from typing import NamedTuple
 from reliab.compiler.findings import Finding
 from reliab.diagrams.event_tree_forks import Branch, Forks, Step
 from reliab.engines.measures.initiator_ties import initiator_tie
-from reliab.errors import ModelError, ResourceLimitError
+from reliab.errors import ModelError, ResourceLimitError, warn
 from reliab.laws.quantities import HOURS_IN_YEAR, RATE
 from reliab.model.arithmetic.value import single
 from reliab.model.structures import EventTree
@@ -60,20 +60,28 @@ class Initiator(NamedTuple):
     """How often a tree starts."""
 
     per_year: float | None
-    tie: str = ""  # if an outcome's frequency is not `per_year` times its probability, the reason
+    refusal: str = ""  # why a tree that has a frequency gets none here
 
     def times(self, odds: Odds | None) -> float | None:
         """The yearly frequency of an outcome with these `odds`, if it has one."""
-        return None if self.per_year is None or self.tie or odds is None else self.per_year * odds.true
+        return None if self.per_year is None or odds is None else self.per_year * odds.true
 
 
 def initiator_of(scenario: Scenario, tree: EventTree) -> Initiator:
-    """The frequency of the initiator under the evidence, with the house events as they are declared."""
+    """The frequency of the initiator under the evidence, with the house events as they are declared.
+
+    It is refused where an outcome's frequency would not be this one times the outcome's probability.
+    """
     if not tree.frequency:
         return Initiator(None)
     values = scenario.values.asked(scenario.findings)
-    tie = initiator_tie(values, tree, Question(tree.any_sequence()))
-    return Initiator(float(single(values.value_of(tree.frequency, RATE))) * HOURS_IN_YEAR, tie.fault if tie else "")
+    if tie := initiator_tie(values, tree, Question(tree.any_sequence())):
+        return Initiator(None, tie.fault)
+    try:
+        return Initiator(float(single(values.value_of(tree.frequency, RATE))) * HOURS_IN_YEAR)
+    except ModelError as error:
+        warn(f"`{tree.name}` is drawn without frequencies, and the picture says why")
+        return Initiator(None, reason_of(error))
 
 
 def branch_figures(

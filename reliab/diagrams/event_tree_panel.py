@@ -228,8 +228,8 @@ class _TreeDrawer:
                 yield "A fork that cannot be reached has no figures."
         elif figures.refusal:
             yield f"The branches have no probabilities: {figures.refusal}."
-        if initiator.tie:
-            yield f"The sequences have no frequencies, since for an outcome {initiator.tie}."
+        if initiator.refusal:
+            yield f"There are no frequencies: {initiator.refusal}."
         if any(not self._is_whole(fork) for column in self._columns for fork in column):
             yield _NOT_WHOLE
         if any(ending.is_unsafe for ending in self._endings.values()):
@@ -243,7 +243,8 @@ class _TreeDrawer:
         for question in self._others:
             lines = head_lines(self._scene, question, forks.wordings[question])
             name = title_of(question)
-            yield f"{name}: " + "; ".join(line.text for line in lines if line.text != name)
+            if about := "; ".join(line.text for line in lines if line.text != name):
+                yield f"{name}: {about}"
 
     def _is_whole(self, fork: Branch) -> bool:
         """Whether exactly one branch of `fork` is taken, as can be told from their steps."""

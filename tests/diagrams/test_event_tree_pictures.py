@@ -164,6 +164,14 @@ def test_an_initiator_that_is_tied_to_its_branches_gives_no_frequencies(tmp_path
     assert "the evidence ties the initiator" in picture.text
 
 
+def test_a_frequency_that_cannot_be_had_is_left_out(tmp_path):
+    text = "event a = exponential(1 per year); event b = 0.2; event_tree t { frequency = frequency(a); sequence s: b }"
+    with pytest.warns(reliab.ReliabWarning, match="`t` is drawn without frequencies"):
+        picture = drawn(tmp_path, text, "t")
+    assert row(picture, "s") == ["s", "0.200"]
+    assert "There are no frequencies: " in picture.text
+
+
 def test_branches_that_there_is_no_time_for_are_left_out(tmp_path, monkeypatch):
     monkeypatch.setattr(event_tree_figures, "_USUAL_SECONDS", -1)
     with pytest.warns(reliab.ReliabWarning, match="branches of `leak` are drawn without probabilities"):
