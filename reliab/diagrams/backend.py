@@ -5,10 +5,12 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from reliab.diagrams.canvas import Point
-from reliab.errors import ReliabError
+from reliab.errors import ReliabError, name_list, warn
 from reliab.watch import tick
 
 FIXED_LAYOUT = "nop2"  # the layout that keeps the positions which nodes and edges are given
@@ -24,6 +26,16 @@ graph = pygraphviz.AGraph(string=sys.stdin.buffer.read().decode())
 sys.stdout.buffer.write(graph.draw(format=sys.argv[2], prog=sys.argv[1]))
 """
 
+# The same for many graphs, each in a file of a folder. It writes `name.format` beside each, as `dot -O` does.
+_BUNDLED_MANY = """
+import pathlib, sys, pygraphviz
+for path in sorted(pathlib.Path(sys.argv[3]).glob("*.gv")):
+    graph = pygraphviz.AGraph(string=path.read_bytes().decode())
+    pathlib.Path(f"{path}.{sys.argv[2]}").write_bytes(graph.draw(format=sys.argv[2], prog=sys.argv[1]))
+    graph.close()
+"""
+_MOST_AT_ONCE = 200  # graphs for one process; their names must fit on a command line
+
 
 def render(source: str, layout: str, output_format: str) -> bytes:
     """What Graphviz makes of the DOT in `source`, with one of its layouts and output formats."""
@@ -35,11 +47,38 @@ def render(source: str, layout: str, output_format: str) -> bytes:
         output, complaint = _run(command, source.encode())
         if output:
             return output
-    raise ReliabError(f"Graphviz could not draw the picture: {complaint}")
+    raise ReliabError(f"Graphviz could not draw the picture: {complaint or 'it wrote nothing'}")
+
+
+def render_fixed(sources: Sequence[str], output_format: str) -> list[bytes]:
+    """What Graphviz makes of each of many graphs whose positions are fixed, without a process for each."""
+    outputs = []
+    for start in range(0, len(sources), _MOST_AT_ONCE):
+        try:
+            with tempfile.TemporaryDirectory() as folder:
+                outputs += _render_in(Path(folder), sources[start : start + _MOST_AT_ONCE], output_format)
+        except OSError as error:
+            raise ReliabError(f"Graphviz could not draw the pages: {error}") from None
+    return outputs
+
+
+def _render_in(folder: Path, sources: Sequence[str], output_format: str) -> list[bytes]:
+    inputs = [folder / f"{number}.gv" for number in range(len(sources))]
+    outputs = [Path(f"{path}.{output_format}") for path in inputs]
+    for path, source in zip(inputs, sources, strict=True):
+        path.write_bytes(source.encode())
+    commands = [[sys.executable, "-P", "-c", _BUNDLED_MANY, FIXED_LAYOUT, output_format, str(folder)]]
+    if dot := shutil.which("dot"):
+        commands.insert(0, [dot, "-q", "-Kneato", f"-T{output_format}", "-O", *map(str, inputs)])
+    for command in commands:
+        _, complaint = _run(command, b"")
+        if not complaint and all(path.exists() for path in outputs):
+            return [path.read_bytes() for path in outputs]
+    raise ReliabError(f"Graphviz could not draw the pages: {complaint or 'it wrote nothing'}")
 
 
 def _run(command: list[str], source: bytes) -> tuple[bytes, str]:
-    """The output of `command`, which is empty if it failed, and a line to give as the reason in that case."""
+    """The output of `command`. If it failed, that is empty, and there is a line to give as the reason."""
     tick("laying out a diagram")
     try:
         with tempfile.TemporaryFile() as stdin:
@@ -49,11 +88,10 @@ def _run(command: list[str], source: bytes) -> tuple[bytes, str]:
                 output, errors = _wait(process)
     except OSError as error:
         return b"", str(error)
-    last_line = errors.decode(errors="replace").strip().split("\n")[-1]
-    complaint = last_line or f"exit code {process.returncode}"
     if process.returncode != 0:
-        return b"", complaint
-    return output, complaint
+        last_line = errors.decode(errors="replace").strip().split("\n")[-1]
+        return b"", last_line or f"exit code {process.returncode}"
+    return output, ""
 
 
 def _wait(process: subprocess.Popen[bytes]) -> tuple[bytes, bytes]:
@@ -67,6 +105,12 @@ def _wait(process: subprocess.Popen[bytes]) -> tuple[bytes, bytes]:
             tick()
     finally:
         process.kill()
+
+
+def warn_of_missing_fonts(text: str) -> None:
+    """Warn if a PNG or a PDF with `text` would lack some of its letters."""
+    if missing := unprintable(text):
+        warn(f"no font here has {name_list(missing)}; install one, such as Noto Sans CJK, or draw to SVG")
 
 
 def unprintable(text: str) -> list[str]:

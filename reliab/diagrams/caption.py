@@ -1,6 +1,6 @@
 """The notes under a picture: what its numbers and symbols mean, and what it leaves out."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from reliab.compiler.values import Values
 from reliab.diagrams import text
@@ -90,9 +90,8 @@ def outline_notes(outline: Outline, items: Sequence[Item]) -> list[str]:
     return notes
 
 
-def symbol_notes(outline: Outline, items: Sequence[Item]) -> list[str]:
+def symbol_notes(outline: Outline, symbols: Container[str | None]) -> list[str]:
     """Notes on the symbols of dynamic gates, rules and parts, for those that the picture has."""
-    symbols = {item.symbol for item in items}
     notes = [meaning for symbol, meaning in _MEANINGS.items() if symbol in symbols]
     paths = [path.structure for name in outline.opened if isinstance(path := outline.definitions[name], Path)]
     has_switch = any(isinstance(term, Operation) and is_spare(term) for term in walk(*paths))

@@ -11,22 +11,19 @@ from reliab.diagrams.event_tree_panel import event_tree_panel
 from reliab.diagrams.graph_panels import markov_panel, network_panel
 from reliab.diagrams.logic import Item, logic_items, separate_trees
 from reliab.diagrams.logic_panel import logic_panel
-from reliab.diagrams.outline import PartView, outline_of
+from reliab.diagrams.outline import WHOLE, PartView
 from reliab.diagrams.page import Page, compose
 from reliab.diagrams.parts_panel import parts_panel
 from reliab.diagrams.path_panel import path_panel
-from reliab.diagrams.probabilities import Figures, find_obstacles, solve
 from reliab.diagrams.roots import part_roots
-from reliab.diagrams.scene import Scene, state_words, without_negations
-from reliab.diagrams.settings import with_settings
+from reliab.diagrams.scene import Scene
+from reliab.diagrams.staging import stage, with_a_time
 from reliab.diagrams.style import POINTS_PER_INCH
-from reliab.diagrams.surroundings import add_surroundings
 from reliab.errors import ReliabError, name_list, warn
 from reliab.files import write_whole
 from reliab.model.components.statements import Part
 from reliab.model.definitions import Defense, Path
 from reliab.model.dynamic import Rule
-from reliab.model.specification import Query
 from reliab.model.structures import EventTree, Markov, Network
 from reliab.model.terms import Formula, Reference
 from reliab.request.scenario import Scenario
@@ -54,18 +51,22 @@ def draw(
         raise ReliabError(f"cannot draw to {path}: the name must end in {name_list(list(_FORMATS), 'or')}")
     if depth is not None and (not isinstance(depth, int) or depth < 0):
         raise ReliabError(f"the depth must be a whole number, 0 or more, not {depth!r}")
-    if parts not in (None, *get_args(PartView)):
-        raise ReliabError(f"parts are drawn as {name_list(get_args(PartView), 'or')}, not {parts!r}")
+    _check_parts(parts)
     if chain and (depth is not None or parts is not None):
         raise ReliabError("a chain is drawn whole, so it takes no depth and no way of drawing parts")
     if chain:
         page = _chain_page(scenario, target, probabilities)
     else:
-        page, scene = _page(scenario, target, depth, probabilities, parts)
+        page, scene = _page(scenario, target, depth and min(depth, WHOLE - 1), probabilities, parts)
         _warn_of_gaps(scene, depth)
-    if output_format in ("png", "pdf") and (missing := backend.unprintable(page.source)):
-        warn(f"no font here has {name_list(missing)}; install one, such as Noto Sans CJK, or draw to SVG")
+    if output_format in ("png", "pdf"):
+        backend.warn_of_missing_fonts(page.source)
     write_whole(path, _encode(page, output_format))
+
+
+def _check_parts(parts: PartView | None) -> None:
+    if parts not in (None, *get_args(PartView)):
+        raise ReliabError(f"parts are drawn as {name_list(get_args(PartView), 'or')}, not {parts!r}")
 
 
 def svg(scenario: Scenario) -> str:
@@ -94,7 +95,8 @@ def _warn_of_gaps(scene: Scene, depth: int | None) -> None:
     lacks_ties = outline.hidden_ties and outline.open_parts is None  # a box hides those inside it on purpose
     if outline.narrowed or (depth is None and (outline.cut_at is not None or outline.cut_around or lacks_ties)):
         warn(
-            "the model is too large to draw whole, and the picture says what it leaves out; choose a target or a depth"
+            "the model is too large to draw whole, and the picture says what it leaves out; "
+            "choose a target or a depth, or draw pages"
         )
     if scene.refused:
         warn("some probabilities are left out, and the picture says why")
@@ -104,28 +106,16 @@ def _page(
     scenario: Scenario, target: Formula | Part | None, depth: int | None, probabilities: bool, parts: PartView | None
 ) -> tuple[Page, Scene]:
     """The picture, and its scene, which tells what is left out."""
-    declared = _with_a_time(scenario)
-    scenario, on_settings = with_settings(declared, target)
-    specification = scenario.specification
-    outline = outline_of(scenario, target, depth, parts or ("once" if specification.parts else "all"))
-    add_surroundings(outline, specification, depth)
-    obstacles = find_obstacles(scenario, outline)
-    solvable = not obstacles.simulated and not obstacles.unknown
-    figures = solve(scenario, outline) if probabilities and solvable else Figures({}, {})
-    asked = None if isinstance(target, Part) else target
-    evidence = _evidence_words(scenario)
-    scene = Scene(
-        outline, scenario.values, figures.distributions, evidence, figures.refused, scenario=declared, target=asked
-    )
-
+    staged = stage(scenario, target, depth, probabilities, parts or ("once" if scenario.specification.parts else "all"))
+    scene, outline = staged.scene, staged.scene.outline
     items = logic_items(scene)
+    symbols = {item.symbol for item in items}
     panels = _panels(scene, items)
     if panels:
-        notes = caption.probability_notes(scene, scenario.given()) + caption.refusal_notes(scene)
-        notes += on_settings + caption.outline_notes(outline, items) + caption.symbol_notes(outline, items)
+        notes = staged.on_figures + caption.outline_notes(outline, items) + caption.symbol_notes(outline, symbols)
     else:
         notes = [f"The {'part' if isinstance(target, Part) else 'model'} has no events."]
-    return _with_caption(panels, notes + caption.obstacle_notes(obstacles, probabilities)), scene
+    return _with_caption(panels, notes + staged.on_obstacles), scene
 
 
 def _chain_page(scenario: Scenario, target: Formula | Part | None, probabilities: bool) -> Page:
@@ -141,32 +131,11 @@ def _chain_page(scenario: Scenario, target: Formula | Part | None, probabilities
         raise ReliabError(f"a chain is drawn for an event, a gate or a formula, and `{target.name}` is none of these")
     else:
         targets = [target]
-    return _with_caption(*chain_panels(_with_a_time(scenario), targets, probabilities))
+    return _with_caption(*chain_panels(with_a_time(scenario), targets, probabilities))
 
 
 def _with_caption(panels: Sequence[Panel], notes: Sequence[str]) -> Page:
     return compose([panels, [caption.caption_panel(notes, panels)]] if notes else [panels])
-
-
-def _with_a_time(scenario: Scenario) -> Scenario:
-    """`scenario`, at the time of the model's first query if it has no time of its own. The caption names the time."""
-    queries = scenario.specification.queries
-    if scenario.values.time is not None or not queries:
-        return scenario
-    first = queries[0]
-    time = first.question.time if isinstance(first, Query) else first.time
-    return scenario.using(scenario.values.with_mission(time))
-
-
-def _evidence_words(scenario: Scenario) -> dict[str, str]:
-    """What to write on each variable that is forced or observed. Evidence on a formula is only in the caption."""
-    words = {name: [f"forced: {state}"] for name, state in scenario.values.forced.items()}
-    for finding in scenario.findings:
-        subject, negated = without_negations(finding.formula)
-        if isinstance(subject, Reference):
-            seen = "soft evidence" if finding.weights else f"observed: {state_words(subject.state or None, negated)}"
-            words.setdefault(subject.name, []).append(seen)
-    return {name: ", ".join(dict.fromkeys(phrases)) for name, phrases in words.items()}
 
 
 def _panels(scene: Scene, items: Sequence[Item]) -> list[Panel]:

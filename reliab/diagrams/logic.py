@@ -7,7 +7,9 @@ A table is drawn once, with an arrow for each dependence. A rule is the top of a
 from collections import Counter, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from reliab.compiler.values import Values
 from reliab.compiler.votes import threshold
 from reliab.diagrams import text
 from reliab.diagrams.parts import Closed
@@ -67,6 +69,29 @@ class Item:
     tag: str = ""  # on the line that leads up from it: its place among the inputs, or its role
     count: int = 1  # of the like inputs that it stands for
     remark: str = ""  # beside the symbol
+
+
+class GateLook(NamedTuple):
+    """How an operation is drawn: its symbol, the words inside and beside that, and any tags for its inputs."""
+
+    symbol: Symbol
+    inscription: str = ""
+    remark: str = ""
+    tags: Sequence[str] = ()
+
+
+def gate_look(values: Values, operation: Operation) -> GateLook:
+    symbol = _SYMBOLS.get(operation.operator, "vote")
+    size = len(operation.operands)
+    if symbol == "vote":
+        k = threshold(operation, values)
+        failures = k if operation.operator == "atleast" else size - k + 1  # `k_of_n` counts the parts that work
+        return GateLook(symbol, f"{failures}/{size}")
+    if symbol == "spare":
+        return GateLook(symbol, spare_word(values, operation), tags=standby_tags(values, operation))
+    if operation.operator in DYNAMIC_OPERATORS:
+        return GateLook(symbol, remark="strict" if operation.operator.startswith("strict") else "", tags=places(size))
+    return GateLook(symbol)
 
 
 def logic_items(scene: Scene) -> list[Item]:
@@ -191,19 +216,7 @@ class _ItemBuilder:
 
     def _make_gate(self, item: Item, operation: Operation) -> None:
         """Give `item` the symbol and the inputs of `operation`."""
-        item.symbol = _SYMBOLS.get(operation.operator, "vote")
-        if item.symbol == "vote":
-            k = threshold(operation, self._scene.values)
-            n = len(operation.operands)
-            failures = k if operation.operator == "atleast" else n - k + 1  # `k_of_n` counts the parts that work
-            item.inscription = f"{failures}/{n}"
-        tags = []
-        if operation.operator == "spare":
-            item.inscription = spare_word(self._scene.values, operation)
-            tags = standby_tags(self._scene.values, operation)
-        elif operation.operator in DYNAMIC_OPERATORS:
-            item.remark = "strict" if operation.operator.startswith("strict") else ""
-            tags = places(len(operation.operands))
+        item.symbol, item.inscription, item.remark, tags = gate_look(self._scene.values, operation)
         self._attach(item, operation, tags)
 
     def _attach(self, item: Item, user: Definition | Operation, tags: Sequence[str] = ()) -> None:

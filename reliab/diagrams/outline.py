@@ -5,6 +5,7 @@ before the level that would make the picture too large to read. Long lists of in
 inputs only the first is followed.
 """
 
+import sys
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias, TypeGuard, TypeVar
@@ -28,13 +29,15 @@ from reliab.model.terms import (
     references,
 )
 from reliab.request.scenario import Scenario
+from reliab.watch import tick
 
 T = TypeVar("T")
 
 # Like parts are drawn `once`; or once, and each as one of the `boxes`; or they are `all` drawn.
 PartView: TypeAlias = Literal["once", "boxes", "all"]
 
-MOST_BOXES = 3000  # a larger picture is refused, whatever the depth
+WHOLE = sys.maxsize  # the depth at which nothing is left out, however large the model
+MOST_BOXES = 3000  # a larger picture is refused, at any other depth
 LEGIBLE_BOXES = 70  # unless a depth is asked for, it is chosen to stay within this
 _MOST_INPUTS = 200  # drawn under one gate
 _LEGIBLE_INPUTS = 16  # the same, in a picture that has to be cut to stay legible
@@ -155,9 +158,12 @@ class Outline:
         return names
 
     def _compound_inputs(self, users: Sequence[Definition]) -> list[str]:
-        """The inputs of `users` that have inputs themselves. The others are in the panel of the network or the tree."""
+        """The inputs of `users` that have inputs themselves. The others are in the panel of the network or the tree.
+
+        An outline that leaves nothing out has them all.
+        """
         used = dict.fromkeys(reference.name for user in users for reference in references(*user.formulas()))
-        return [name for name in used if self.definitions[name].formulas()]
+        return [name for name in used if self.definitions[name].formulas() or self.most_inputs == WHOLE]
 
 
 def is_arrangement(formula: Formula) -> TypeGuard[Operation]:
@@ -189,7 +195,7 @@ def outline_of(scenario: Scenario, target: Formula | Part | None, depth: int | N
         fresh = replace(blank, definitions=dict(blank.definitions), most_inputs=most_inputs, shown={}, opened=set())
         return _descend(fresh, depth)
 
-    whole = grown(_MOST_INPUTS)
+    whole = grown(WHOLE if depth == WHOLE else _MOST_INPUTS)
     if depth is None and (whole.cut_at is not None or len(whole.shown) > LEGIBLE_BOXES):
         return grown(_LEGIBLE_INPUTS)
     return whole
@@ -219,6 +225,7 @@ def _descend(outline: Outline, depth: int | None) -> Outline:
     boxes = len(outline.roots)
     reached = 0
     while level:
+        tick()
         was_narrowed = outline.narrowed
         below = [name for upper in level for name in outline.inputs(definitions[upper])]
         boxes += len(below)
@@ -227,9 +234,9 @@ def _descend(outline: Outline, depth: int | None) -> Outline:
             outline.cut_at = reached
             outline.narrowed = was_narrowed  # the lists of this level are not drawn at all
             break
-        if boxes > MOST_BOXES:
+        if boxes > MOST_BOXES and depth != WHOLE:
             raise ResourceLimitError(
-                f"this picture needs over {MOST_BOXES:,} boxes; choose a target or a smaller depth"
+                f"this picture needs over {MOST_BOXES:,} boxes; choose a target or a smaller depth, or draw pages"
             )
         outline.opened.update(level)
         new = outline.show([*below, *map(outline.drawn_as, below)])

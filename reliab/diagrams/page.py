@@ -13,7 +13,7 @@ import graphviz
 
 from reliab.diagrams.backend import FIXED_LAYOUT
 from reliab.diagrams.canvas import Panel, Point, Shape
-from reliab.diagrams.style import ARROW_SCALE, FONT, INK, inches
+from reliab.diagrams.style import ARROW_SCALE, FONT, INK, POINTS_PER_INCH, inches
 
 _GAP = 36  # between panels
 _USUAL_WIDTH = 800  # at which a row of panels wraps, unless one panel is wider by itself
@@ -38,7 +38,22 @@ class _Placed(NamedTuple):
 
 def compose(sections: Sequence[Sequence[Panel]]) -> Page:
     """The page with `sections` from top to bottom, and the panels of each from left to right, wrapping as needed."""
-    placed, (width, height) = _arrange(sections)
+    return _written(*_arrange(sections), pad="0.2")
+
+
+def on_paper(panel: Panel, corner: Point, paper: Point, scale: float) -> Page:
+    """A page of the size of `paper`, with `panel` at `scale`. Its origin is `corner`, from the paper's top left."""
+    (x, y), (width, height) = corner, paper
+    blank = Panel()  # Graphviz crops a page to its nodes, so one has to fill it
+    blank.box("paper", (width / scale / 2, height / scale / 2), (width / scale, height / scale), "", style="invis")
+    placed = [_Placed(blank, 0, 0), _Placed(panel, x / scale, y / scale)]
+    size = f"{width / POINTS_PER_INCH:.5f},{height / POINTS_PER_INCH:.5f}"
+    return _written(placed, (width / scale, height / scale), pad="0", margin="0", size=size)
+
+
+def _written(placed: Sequence[_Placed], size: Point, /, **attributes: str) -> Page:
+    """The page with the `placed` panels, and these further `attributes` of the graph."""
+    width, height = size
     graph = graphviz.Digraph(
         "model",
         node_attr={
@@ -59,7 +74,7 @@ def compose(sections: Sequence[Sequence[Panel]]) -> Page:
         lines_first = sorted(panel.shapes, key=lambda shape: shape.kind != "line")  # so that symbols cover their wires
         background += [_xdot(shape, origin) for shape in lines_first]
     graph.graph_attr.update(
-        layout=FIXED_LAYOUT, notranslate="true", pad="0.2", bb=f"0,0,{width:.1f},{height:.1f}", bgcolor="white"
+        layout=FIXED_LAYOUT, notranslate="true", bb=f"0,0,{width:.1f},{height:.1f}", bgcolor="white", **attributes
     )
     # Graphviz reads a quoted string of 16 kB at most, unless it is broken into lines.
     graph.graph_attr["_background"] = " \\\n".join(background)

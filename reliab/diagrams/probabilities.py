@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 from reliab.diagrams.defense_panel import defense_formulas
@@ -10,7 +11,7 @@ from reliab.diagrams.outline import Outline
 from reliab.diagrams.path_panel import block_formulas
 from reliab.errors import ModelError, ResourceLimitError
 from reliab.model.coupling import dynamic_gates
-from reliab.model.definitions import Defense, Path
+from reliab.model.definitions import Defense, Event, Path
 from reliab.model.inspection import lacks_probability
 from reliab.model.structures import EventTree, Network
 from reliab.model.terms import Formula, Operation, Reference, Truth, references
@@ -23,6 +24,7 @@ _WIDE_VOTE = 100  # inputs; such a vote is solved quickly only if nothing under 
 _USUAL_SECONDS = 10
 _SHARE_OF_THE_TOP = 0.5
 _SHARE_OF_ANOTHER = 0.15
+_SHARE_OF_ALL_AT_ONCE = 0.4  # of the time limit, for the first try at all the figures of a whole model
 _TOO_SLOW = "it takes too long for a picture; query it, or give a long time limit"
 
 
@@ -73,6 +75,27 @@ def solve(scenario: Scenario, outline: Outline) -> Figures:
     figures = _one_by_one(scenario, dynamic)
     figures.distributions.update({formula: weights[:, 0].tolist() for formula, weights in distributions.items()})
     return figures
+
+
+def solve_in_time(scenario: Scenario, outline: Outline) -> Figures:
+    """Like `solve`, but if that takes too long or too much memory, as many figures as can be had one by one."""
+    with suppress(ResourceLimitError), watching(_first_try_seconds()):
+        return solve(scenario, outline)
+    questions = _questions(outline) | {sequence: sequence for sequence in _sequences(outline)}
+    tied = scenario.specification.coupling.ties
+    events = [Reference(each.name) for each in outline.shown_definitions() if isinstance(each, Event)]
+    events = [event for event in events if event.name not in tied]
+    found: dict[Formula, list[float]] = {}
+    with suppress(ResourceLimitError), watching(_first_try_seconds()):
+        answer = scenario.inference.answer(scenario.values, events, scenario.findings)
+        found = {event: weights[:, 0].tolist() for event, weights in zip(events, answer.distributions, strict=True)}
+    figures = _one_by_one(scenario, {key: formula for key, formula in questions.items() if key not in found})
+    figures.distributions.update(found)
+    return figures
+
+
+def _first_try_seconds() -> float:
+    return 2 * _USUAL_SECONDS if math.isinf(seconds_left()) else seconds_left() * _SHARE_OF_ALL_AT_ONCE
 
 
 def _test_for(scenario: Scenario, has_it: Callable[[Formula], bool], names: set[str]) -> Callable[[Formula], bool]:

@@ -19,7 +19,7 @@ def rule_symbol(rule: Rule) -> Symbol:
     return _SYMBOLS[type(rule)]
 
 
-def rule_lines(scene: Scene, rule: Rule) -> list[Line]:
+def rule_lines(scene: Scene, rule: Rule, width: float = CARD_TEXT_WIDTH) -> list[Line]:
     """The card of a rule: its label, its number in the picture, and its size or its probability."""
     word = f"crew {rule.name}" if isinstance(rule, Crew) else rule_symbol(rule)
     lines = [Line(rule.label), Line(f"Rule {scene.outline.rule_numbers[rule.name]}: {word}", SMALL_SIZE, bold=True)]
@@ -28,7 +28,7 @@ def rule_lines(scene: Scene, rule: Rule) -> list[Line]:
         lines.append(Line(f"{noun} {_number(scene, rule)}", SMALL_SIZE))
     if (likeness := scene.outline.likeness) and (copies := likeness.copies(rule.name)) > 1:
         lines.append(Line(f"1 of {copies:,} alike", NOTE_SIZE, MUTED))
-    return text.wrap_all(lines, CARD_TEXT_WIDTH)
+    return text.wrap_all(lines, width)
 
 
 def rule_tags(rule: Rule) -> list[str]:

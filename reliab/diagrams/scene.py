@@ -27,12 +27,11 @@ from reliab.diagrams.style import (
 )
 from reliab.diagrams.text import Line
 from reliab.errors import ReliabError
-from reliab.laws.quantities import HOURS_IN_YEAR
 from reliab.model.arithmetic.value import to_chance
 from reliab.model.blocks.common_cause import label_of
 from reliab.model.definitions import Definition, Event, Layer
 from reliab.model.spelling import spell
-from reliab.model.structures import EventTree, Markov
+from reliab.model.structures import Markov
 from reliab.model.terms import Formula, Operation, Reference
 from reliab.request.scenario import Scenario
 from reliab.watch import ticking
@@ -72,12 +71,6 @@ class Scene:
             yield from self.values.chain_numbers(definition).moves.values()
         elif isinstance(definition, Layer):
             yield from map(float, to_chance(self.values.number(definition.name)))
-        elif isinstance(definition, EventTree) and definition.frequency:
-            per_year = float(self.values.number(definition.name)) * HOURS_IN_YEAR
-            yield per_year
-            for sequence in map(Reference, definition.sequences):
-                if sequence in self.distributions:
-                    yield per_year * self.distributions[sequence][TRUE]
 
     def probability_lines(self, formula: Formula, state: int = TRUE, word: str = "") -> list[Line]:
         """One line with `word` and the probability of a state of `formula`, or none if that was not solved."""
@@ -106,6 +99,12 @@ class Scene:
     def label(self, definition: Definition) -> str:
         """The label of a variable. The members and the sets of a common-cause group each have their own."""
         return label_of(definition, self.outline.definitions)
+
+    def stops(self, layer: Layer) -> str:
+        """The probability that a layer stops the threat, unless it is disabled. As written, if nothing is solved."""
+        if not self.distributions:
+            return spell(layer.stops)
+        return self.numbers.probability(*map(float, to_chance(self.values.number(layer.name))))
 
     def law(self, definition: Definition) -> str:
         """The law of a basic event in words. Empty if it is a plain probability that the picture prints anyway."""

@@ -7,7 +7,7 @@ a link or a layer. What these trees show may have surroundings in turn.
 from collections import deque
 from collections.abc import Iterable, Iterator
 
-from reliab.diagrams.outline import LEGIBLE_BOXES, MOST_BOXES, Outline, is_arrangement
+from reliab.diagrams.outline import LEGIBLE_BOXES, MOST_BOXES, WHOLE, Outline, is_arrangement
 from reliab.diagrams.parts import Closed
 from reliab.diagrams.roots import needed_by
 from reliab.model.definitions import Defense, Definition, Event, Path
@@ -23,7 +23,7 @@ def add_surroundings(outline: Outline, specification: Specification, depth: int 
     if not coupling.holders:
         return
     acting = needed_by(specification, map(outline.formula, outline.roots))
-    room = MOST_BOXES if depth is not None else LEGIBLE_BOXES
+    room = {None: LEGIBLE_BOXES, WHOLE: WHOLE}.get(depth, MOST_BOXES)
     first: deque[str] = deque()  # the tops of further trees, which go before the depths of any
     deeper: deque[tuple[str, int]] = deque()
 

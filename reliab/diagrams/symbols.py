@@ -83,19 +83,23 @@ _WORDS = {
 }
 _WORD_DEPTHS = {"not": 31, "and": 22, "house": 22, "por": 18, "spare": 11, "in_order": 13, "exclusive": 13, "crew": 11}
 _USUAL_WORD_DEPTH = 20
-_LONGEST_WORD = 5  # characters; a longer one gets the tiny font
+LONGEST_WORD = 5  # characters; a longer one gets the tiny font
 _TINY_SIZE = 6
 BOXES = ("spare", "trigger", "in_order", "exclusive", "crew", "part")
 
 
-def draw_symbol(panel: Panel, symbol: Symbol, top: Point, inscription: str = "") -> None:
-    """Add a symbol that hangs from `top`, with `inscription` or else its usual word. Inputs join at `HEIGHT` below."""
+def draw_symbol(panel: Panel, symbol: Symbol, top: Point, inscription: str = "", scale: float = 1) -> None:
+    """Add a symbol that hangs from `top`, with `inscription` or else its usual word. Inputs join at `HEIGHT` below.
+
+    The `scale` is that of the outline. The word keeps its size.
+    """
     x, y = top
-    wire_length = HEIGHT if symbol in _OPEN_BELOW else 1
+    wire_length = scale * HEIGHT if symbol in _OPEN_BELOW else 1
     panel.wire(top, (x, y + wire_length))
     for shape in _SHAPES[symbol]:
-        panel.shapes.append(shape._replace(points=[(x + dx, y + dy) for dx, dy in shape.points]))
+        points = [(x + scale * dx, y + scale * dy) for dx, dy in shape.points]
+        panel.shapes.append(shape._replace(points=points, radius=scale * shape.radius))
     word = inscription or _WORDS.get(symbol, "")
     if word:
-        size = NOTE_SIZE if len(word) <= _LONGEST_WORD else _TINY_SIZE
-        panel.write([Line(word, size)], (x, y + _WORD_DEPTHS.get(symbol, _USUAL_WORD_DEPTH)))
+        size = NOTE_SIZE if len(word) <= LONGEST_WORD else _TINY_SIZE
+        panel.write([Line(word, size)], (x, y + scale * _WORD_DEPTHS.get(symbol, _USUAL_WORD_DEPTH)))

@@ -1,6 +1,7 @@
 """Users' text measured, wrapped and escaped for Graphviz's HTML-like labels. Lengths are in points."""
 
 import html
+import re
 import unicodedata
 from collections.abc import Sequence
 from functools import cache
@@ -16,6 +17,8 @@ _LINE_SPACING = 1.4  # times the size of the font
 # Widths of characters, in ems. They err on the wide side, since the font is whichever the machine has.
 _NARROW, _USUAL, _CAPITAL, _WIDE = 0.36, 0.64, 0.74, 1
 _BOLD_FACTOR = 1.12
+
+_ROW = re.compile(r'align="(\w+)"[^>]*><font point-size="([\d.]+)" color="([^"]+)">(<b>)?([^<]*)')
 
 
 class Line(NamedTuple):
@@ -97,6 +100,14 @@ def rows(lines: Sequence[Line], align: str = "center", span: int = 1) -> str:
         f'<tr><td colspan="{span}" align="{align}" height="{line.height:.0f}">{line.markup}</td></tr>'
         for line in lines or [Line("")]
     )
+
+
+def lines_in(label: str) -> list[tuple[Line, str]]:
+    """Each line of a label that is a `table` of `rows`, with its alignment."""
+    return [
+        (Line(html.unescape(words).replace("\\\\", "\\"), float(size), color, bool(bold)), align)
+        for align, size, color, bold, words in _ROW.findall(label)
+    ]
 
 
 def table(inner: str) -> str:
