@@ -26,6 +26,8 @@ class DrawingMethods(ModelBase):
         probabilities: bool = True,
         parts: Literal["once", "boxes", "all"] | None = None,
         chain: bool = False,
+        pages: bool = False,
+        paper: Literal["a4", "letter"] | None = None,
         **options: Unpack[Options],
     ) -> None:
         """Draw `target`, or the whole model, to `depth` levels below it. `path` ends in .svg, .png, .pdf or .dot.
@@ -33,9 +35,16 @@ class DrawingMethods(ModelBase):
         `parts` draws like parts `once` with their count, which is the default in a model that has parts; or each as one
         of the `boxes`; or `all` of them. A part can be the target. `chain` draws the Markov chains behind the target's
         dynamic gates instead.
-        """
-        from reliab.diagrams.drawing import draw
 
+        `pages` lays out the whole tree as a PDF with transfers and an index, on `paper` that is A4 by default. It draws
+        all parts, unless `parts` says otherwise.
+        """
+        from reliab.diagrams.drawing import draw, draw_pages
+
+        if paper is not None and not pages:
+            raise ReliabError("a size of paper is only for pages; ask for those too, or leave it out")
+        if pages and (chain or depth is not None):
+            raise ReliabError("pages hold the whole tree, so they take no depth and no chain; name a target for less")
         with self._scenario(options, given) as scenario:
             specification = scenario.specification
             named = specification.definitions.get(target) if isinstance(target, str) else None
@@ -44,7 +53,10 @@ class DrawingMethods(ModelBase):
                 subject = Reference(named.name)
             elif target is not None and (named or subject is None):
                 subject = arguments.formula(specification, target)
-            draw(as_path(path), scenario, subject, depth, probabilities, parts, chain)
+            if pages:
+                draw_pages(as_path(path), scenario, subject, probabilities, parts, "a4" if paper is None else paper)
+            else:
+                draw(as_path(path), scenario, subject, depth, probabilities, parts, chain)
 
     def _repr_svg_(self) -> str | None:
         from reliab.diagrams.drawing import svg

@@ -27,6 +27,8 @@ from reliab.cli.registry import argument, subcommand
         choices=("once", "boxes", "all"),
     ),
     argument("--chain", "draw the Markov chains behind the target's dynamic gates"),
+    argument("--pages", "lay out the whole tree on the pages of a PDF, with transfers and an index"),
+    argument("--paper", "the size of those pages; by default a4", "a4|letter", choices=("a4", "letter")),
     GIVEN,
     *SOLVING,
 )
@@ -37,6 +39,7 @@ def draw(arguments: Namespace) -> None:
       reliab draw cooling.rel -o cooling.svg
       reliab draw cooling.rel --given alarm=true -o diagnosis.pdf
       reliab draw tree.xml g12 --depth 2 -o g12.png
+      reliab draw tree.xml --pages -o tree.pdf
       reliab draw plant.rel dry --chain -o states.svg
     """
     model = model_of(arguments)
@@ -50,5 +53,7 @@ def draw(arguments: Namespace) -> None:
         probabilities=solved,
         parts=arguments.parts,
         chain=arguments.chain,
+        pages=arguments.pages,
+        paper=arguments.paper,
         **options(arguments),
     )

@@ -64,6 +64,28 @@ def draw(
     write_whole(path, _encode(page, output_format))
 
 
+def draw_pages(
+    path: FilePath,
+    scenario: Scenario,
+    target: Formula | Part | None,
+    probabilities: bool,
+    parts: PartView | None,
+    paper: str,
+) -> None:
+    """Write all of `target`, or of the whole model, as a PDF of as many pages as that takes."""
+    from reliab.diagrams.paging.book import book_of
+    from reliab.diagrams.paging.paper import paper_named
+    from reliab.diagrams.paging.pdf import book_pdf
+
+    if path.suffix.lower() != ".pdf":
+        raise ReliabError(f"cannot draw pages to {path}: the name must end in `.pdf`; a report has them as HTML")
+    _check_parts(parts)
+    book = book_of(scenario, target, probabilities, parts or "all", paper_named(paper))
+    if book.lacks_figures:
+        warn("some probabilities are left out, and the notes after the last tree say why")
+    write_whole(path, book_pdf(book))
+
+
 def _check_parts(parts: PartView | None) -> None:
     if parts not in (None, *get_args(PartView)):
         raise ReliabError(f"parts are drawn as {name_list(get_args(PartView), 'or')}, not {parts!r}")
