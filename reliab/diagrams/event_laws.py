@@ -85,8 +85,8 @@ def _law(values: Values, expression: Expression) -> str:
         figure = spell(_filled(values, argument, _DEEPEST))
         if kind.time_power and not power_of_time(values.specification, _held(values, argument)):
             figure += _BARE_UNITS.get(kind.time_power, "")
-        is_plain_from_its_unit = name == "rate" and place == 0
-        arguments.append(figure if is_plain_from_its_unit else f"{name} {figure}".lstrip())
+        needs_no_name = place == 0 and (name == "rate" or len(name) == len(law.arguments) == 1)
+        arguments.append(figure if needs_no_name else f"{name} {figure}".lstrip())
     return f"{law.function}: {', '.join(arguments)}"
 
 

@@ -69,7 +69,8 @@ def solve(scenario: Scenario, outline: Outline) -> Figures:
         if together or not questions:
             answer = scenario.inference.answer(scenario.values, list(together.values()), scenario.findings)
             distributions = dict(zip(together, answer.distributions, strict=True))
-        distributions |= {key: scenario.sides(formula) for key, formula in alone.items()}
+        answers = scenario.inference.separately(scenario.values, list(alone.values()), scenario.findings)
+        distributions |= {key: answer.distributions[0] for key, answer in zip(alone, answers, strict=True)}
     except ResourceLimitError as error:
         raise ResourceLimitError(f"{error}; it can still be drawn without probabilities") from None
     figures = _one_by_one(scenario, dynamic)

@@ -70,7 +70,7 @@ def test_every_example_is_paged(example):
 @pytest.mark.slow
 @needs_public_models
 @pytest.mark.parametrize(
-    ("name", "most_pages"), [("aralia/baobab1.xml", 8), ("aralia/edf9202.xml", 50), ("bn/hepar2.bif", 8)]
+    ("name", "most_pages"), [("aralia/baobab1.xml", 7), ("aralia/edf9202.xml", 40), ("bn/hepar2.bif", 8)]
 )
 def test_public_models_are_paged_whole(name, most_pages):
     pages = Pages(reliab.load(PUBLIC / "data" / name)).check()
@@ -111,6 +111,15 @@ def test_the_header_has_the_title_the_instant_and_the_evidence():
     assert "Cooling <1>, revision B Exact probabilities at 8760 h, given top and do(e[1] = false)" in pages.text
     assert all(words in pages.text for words in ("page 1 of 1", "observed: true", "forced: false"))
     assert "No probabilities are worked out. Given top." in checked(text, given="top", probabilities=False).text
+
+
+def test_gates_under_an_event_tree_say_if_they_lack_its_settings():
+    trees = "; ".join(
+        f"event_tree {t} {{ set h = {on}; sequence {t}1: g }}" for t, on in (("x", "true"), ("y", "false"))
+    )
+    pages = checked(events(1) + f"house h = false; gate g = h or e[1]; {trees}")
+    assert "as declared, not as x sets them" in pages.text
+    assert "not as y" not in pages.text
 
 
 def test_events_that_feed_nothing_are_named():

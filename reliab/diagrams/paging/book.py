@@ -92,15 +92,16 @@ def _pieces(scene: Scene, figures: Figures, nodes: Sequence[Node], room: Point) 
             continue
         done.add(node)
         tick("cutting a tree into pages")
-        onward = []
         if node.form == "housed":
             pieces = list(figures.pieces(definitions[node.name]))
-            onward = [figures.lists[node.name]] if node.name in figures.lists else []
         else:
-            pieces = [tree_piece(scene, cards, cutter.piece(node))._replace(continues=node.form == "rest")]
+            first, *rest = (tree_piece(scene, cards, shapes) for shapes in cutter.pieces(node))
+            pieces = [first, *(piece._replace(continues=True) for piece in rest)]
+            done.update(piece.develops[0] for piece in rest)
         yield from pieces
-        onward += [lower for piece in pieces for lower in piece.refers_to]
-        onward = sorted(onward, key=lambda lower: lower.form not in ("rest", "list"))[::-1]
+        onward = [lower for piece in pieces for lower in piece.refers_to][::-1]
+        if node.form == "housed" and node.name in figures.lists:
+            onward.append(figures.lists[node.name])
         if isinstance(figures.owners.get(node.name), EventTree) and node.form == "housed":
             waiting[after_trees:after_trees] = onward
         else:

@@ -11,7 +11,7 @@ from reliab.diagrams.style import NOTE_SIZE
 from reliab.diagrams.text import Line
 
 _PADDING = 3
-_WIDTHS = (58, 76, 96, 116, 132)
+_WIDTHS = (58, 76, 96, 116)
 _SAMPLE = 300  # nodes by which the usual width is chosen
 _MOST_BREAKS = 2  # in the lines of a card that is not cramped
 _CRAMPED_SHARE = 0.2

@@ -18,9 +18,10 @@ from reliab.diagrams.paging.tree_layout import Layout, Tree
 from reliab.diagrams.style import MUTED
 from reliab.diagrams.text import Line
 from reliab.errors import ResourceLimitError
+from reliab.watch import tick
 
 _USUAL_STACK = 4
-_STACKS = (1, 2, 3, _USUAL_STACK, 6, 99)  # a piece gets the shortest with which it fits
+_STACKS = (1, 2, 3, _USUAL_STACK, 6, 99)  # each gives a piece another shape
 _MOST_CARDS = 250  # no sheet holds more
 
 
@@ -31,12 +32,22 @@ class Cutter:
         self._cards = cards
         self._room = room
         self._apart = apart
-        self._continued: dict[Node, tuple[str, int, int]] = {}  # the gate, the inputs before these, and all its inputs
 
-    def piece(self, top: Node) -> Tree:
-        """As much of the tree under `top` as fits. A `top` with too many inputs hands the rest to a new node."""
-        if not self._fit(top, set(), _STACKS[-1]):
-            self._split(top)
+    def pieces(self, top: Node) -> list[list[Tree]]:
+        """As much of the tree under `top` as fits; and if it has too many inputs, the pieces with the rest of them.
+
+        Each piece comes in all its shapes that fit, from the widest to the narrowest.
+        """
+        trees = []
+        name, before, total = top.name, 0, len(top.inputs)
+        while not self._fit(top, set(), _STACKS[-1]):
+            tick()
+            rest = self._split(top, name, before, total)
+            trees.append(self._grown(top))
+            top, before = rest, total - len(rest.inputs)
+        return [*trees, self._grown(top)]
+
+    def _grown(self, top: Node) -> list[Tree]:
         stack = _USUAL_STACK if self._fit(top, set(), _USUAL_STACK) else _STACKS[-1]
         opened: set[Node] = set()
         waiting: list[tuple[int, int, Node, set[Node] | None]] = []
@@ -55,7 +66,10 @@ class Cutter:
             elif not (gates and self._fit(node, gates, _USUAL_STACK)) and self._fit(top, opened | {node}, stack):
                 opened.add(node)
                 offer_inputs(node)
-        return next(tree for stack in _STACKS if (tree := self._fit(top, opened, stack)))
+        shapes: dict[Point, Tree] = {}
+        for tree in filter(None, (self._fit(top, opened, stack) for stack in _STACKS)):
+            shapes.setdefault((tree.width, tree.height), tree)
+        return list(shapes.values())
 
     def _fit(self, top: Node, opened: Container[Node], stack: int) -> Tree | None:
         if len(top.inputs) > _MOST_CARDS:
@@ -83,9 +97,11 @@ class Cutter:
             gates += self._own_gates(gate)
         return size, set(gates)
 
-    def _split(self, gate: Node) -> None:
-        """Leave `gate` the inputs that fit, and then a transfer to the rest."""
-        name, before, total = self._continued.get(gate, (gate.name, 0, len(gate.inputs)))
+    def _split(self, gate: Node, name: str, before: int, total: int) -> Node:
+        """Leave `gate` the inputs that fit, and then a transfer to the rest, which is returned.
+
+        `name` is that of the whole gate, which has `total` inputs. Those of `gate` follow the first `before` of them.
+        """
         inputs = gate.inputs
 
         def rest_after(kept: int) -> Node:
@@ -102,4 +118,4 @@ class Cutter:
         rest = rest_after(kept)
         rest.inputs = inputs[kept:]
         gate.inputs = [*inputs[:kept], Input(rest)]
-        self._continued[rest] = (name, before + kept, total)
+        return rest

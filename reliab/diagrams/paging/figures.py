@@ -23,8 +23,10 @@ from reliab.diagrams.paging.sheet import ROW, Piece, Sheet, transfer_out_size
 from reliab.diagrams.parts_panel import parts_panel
 from reliab.diagrams.path_panel import block_formulas, path_panel
 from reliab.diagrams.scene import Scene
+from reliab.diagrams.style import BROWN
+from reliab.diagrams.text import Line
 from reliab.errors import ResourceLimitError
-from reliab.model.definitions import Defense, Definition, Path
+from reliab.model.definitions import Defense, Definition, House, Path
 from reliab.model.structures import EventTree, Markov, Network
 from reliab.model.terms import Formula, Reference, walk
 from reliab.watch import tick
@@ -89,6 +91,16 @@ class Figures:
             heading = f"The questions of {name}"
         if formulas:
             self.lists[name] = self.nodes.listing(name, heading, formulas)
+            if isinstance(figure, EventTree) and self._sets_other_values(figure):
+                self.lists[name].lines.append(
+                    Line(f"with house events as declared, not as {name} sets them", color=BROWN)
+                )
+
+    def _sets_other_values(self, tree: EventTree) -> bool:
+        """Whether `tree` gives a house event another value than the gates are drawn with."""
+        values = self._scene.values
+        houses = [(values.specification.definitions[name], value) for name, value in tree.houses().items()]
+        return any(isinstance(house, House) and house.value != value for house, value in houses)
 
     def _room_under(self, uses: int) -> Point:
         """The room for a figure under a transfer out, and above a line for the references of its lowest blocks."""

@@ -65,8 +65,8 @@ def _notes(definition: Network | Markov | EventTree) -> Iterator[str]:
     if isinstance(definition, EventTree):
         if definition.frequency:
             yield f"The frequency of its initiator is {spell(definition.frequency)}."
-        for house, value in definition.houses().items():
-            yield f"It sets {house} = {str(value).lower()}."
+        if settings := [f"{house} = {str(value).lower()}" for house, value in definition.houses().items()]:
+            yield f"It sets {', '.join(settings)}."
 
 
 def _begun(title: Sequence[Line], heads: Sequence[Line], edges: Sequence[float]) -> tuple[Panel, float]:

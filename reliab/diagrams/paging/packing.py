@@ -1,14 +1,18 @@
 """Pieces put on sheets, in their order: each goes in the first free corner of the last few sheets that has room."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from reliab.diagrams.canvas import Bounds, Point
 from reliab.diagrams.paging.sheet import Piece
+from reliab.errors import ResourceLimitError
 from reliab.watch import ticking
 
 _GAP = 16
-_OPEN_SHEETS = 4  # more would fill the sheets better, and scatter what belongs together
+_ROUNDING = 0.01
+_MOST_WAYS = 12  # of filling a sheet, that are kept in case a later piece fits only one of them
+_OPEN_SHEETS = 8  # more would fill the sheets better, and scatter what belongs together
 
 
 class Placed(NamedTuple):
@@ -16,27 +20,48 @@ class Placed(NamedTuple):
     corner: Point
 
 
-def packed(pieces: Sequence[Piece], room: Point) -> list[list[Placed]]:
-    """The pieces of each sheet, with their top left corners in the `room`."""
-    sheets: list[list[Placed]] = []
-    free: list[list[Bounds]] = []  # for each sheet, all its largest empty rectangles
-    last = 0  # the sheet of the piece before
-    for piece in ticking(pieces):
+class _Filling(NamedTuple):
+    """The pieces on a sheet so far, and all the largest rectangles that are still empty."""
+
+    placed: tuple[Placed, ...]
+    free: Sequence[Bounds]
+
+    def adding(self, piece: Piece) -> "_Filling | None":
+        """This with `piece` in the first free corner that holds it. None if there is no such corner."""
         width, height = (side + _GAP for side in piece.size)
-        first = last if piece.continues else max(0, len(sheets) - _OPEN_SHEETS)
         spots = [
-            (number, space.top, space.left)
-            for number in range(first, len(sheets))
-            for space in free[number]
+            (space.top, space.left)
+            for space in self.free
             if space.width >= width and space.bottom - space.top >= height
         ]
-        last, y, x = min(spots, default=(len(sheets), 0, 0))
         if not spots:
-            sheets.append([])
-            free.append([Bounds(0, 0, room[0] + _GAP, room[1] + _GAP)])
-        sheets[last].append(Placed(piece, (x, y)))
-        free[last] = _without(free[last], Bounds(x, y, x + width, y + height))
-    return [_centered(sheet, room[0]) for sheet in sheets]
+            return None
+        y, x = min(spots)
+        return _Filling((*self.placed, Placed(piece, (x, y))), _without(self.free, Bounds(x, y, x + width, y + height)))
+
+
+def packed(pieces: Sequence[Piece], room: Point) -> list[list[Placed]]:
+    """The pieces of each sheet, with their top left corners in the `room`."""
+    empty = _Filling((), [Bounds(0, 0, room[0] + _GAP + _ROUNDING, room[1] + _GAP + _ROUNDING)])
+    sheets: list[list[_Filling]] = []  # for each, some ways to hold its pieces, with the best shapes first
+    last = 0  # the sheet of the piece before
+    for piece in ticking(pieces):
+        first = last if piece.continues else max(0, len(sheets) - _OPEN_SHEETS)
+        for last in range(first, len(sheets)):
+            if ways := _ways_to_add(sheets[last], piece):
+                sheets[last] = ways
+                break
+        else:
+            last = len(sheets)
+            sheets.append(_ways_to_add([empty], piece))
+            if not sheets[last]:
+                raise ResourceLimitError(f"`{piece.title}` has too much text to fit on a page; shorten its labels")
+    return [_centered(ways[0].placed, room[0]) for ways in sheets]
+
+
+def _ways_to_add(fillings: Sequence[_Filling], piece: Piece) -> list[_Filling]:
+    ways = (filling.adding(shape) for filling in fillings for shape in (piece, *piece.other_shapes))
+    return list(islice(filter(None, ways), _MOST_WAYS))
 
 
 def _without(spaces: Sequence[Bounds], taken: Bounds) -> list[Bounds]:

@@ -166,3 +166,4 @@ class Piece(NamedTuple):
     develops: Sequence[Node] = ()
     refers_to: Sequence[Node] = ()  # by its transfers in
     continues: bool = False  # the piece before it, so it must not go on an earlier page
+    other_shapes: Sequence["Piece"] = ()  # the same figure, laid out to fit in other spaces

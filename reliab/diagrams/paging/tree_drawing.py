@@ -1,6 +1,6 @@
 """A laid-out tree as a piece that draws itself on a sheet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from reliab.diagrams import symbols
 from reliab.diagrams.canvas import Box, Point, Shape
@@ -28,7 +28,13 @@ from reliab.diagrams.style import INK
 _STYLES = {"table": "rounded,filled", "list": "dashed,filled", "rest": "dashed,filled"}
 
 
-def tree_piece(scene: Scene, cards: Cards, tree: Tree) -> Piece:
+def tree_piece(scene: Scene, cards: Cards, shapes: Sequence[Tree]) -> Piece:
+    """The piece for a tree that is laid out in these `shapes`. The first is the best."""
+    first, *others = (_piece(scene, cards, tree) for tree in shapes)
+    return first._replace(other_shapes=others)
+
+
+def _piece(scene: Scene, cards: Cards, tree: Tree) -> Piece:
     _, above = transfer_out_size(tree.node.uses)
 
     def draw(sheet: Sheet, corner: Point) -> None:

@@ -135,7 +135,7 @@ class Layout(NamedTuple):
 
     def _developed(self, use: Input, row_height: float, depth: float) -> Column | None:
         card = None if use.node.form == "bare" else self.cards.of(use.node, developed=True)
-        tree = self._tree(use.node, card, max(row_height, card.height if card else 0), 2 * _tag_width(use.tag), depth)
+        tree = self._tree(use.node, card, max(row_height, card.height) if card else 0, 2 * _tag_width(use.tag), depth)
         return Column([use], tree.width, tree.height, tree.middle, tree) if tree else None
 
     def _stacks(self, run: Sequence[Input], row_height: float, tag_height: float, depth: float) -> list[Column]:
