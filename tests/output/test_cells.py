@@ -96,7 +96,7 @@ def test_the_label_of_a_layer_says_that_it_fails_and_that_of_a_block_names_its_p
     layered = reliab.loads('defense dike { layer basin: stops = 0.6 "The basin holds" }').cutsets("dike")
     assert layered.to_frame()["Labels"].tolist() == ["The basin holds [fails]"]
     grouped = reliab.load(EXAMPLES / "safety_function.rel").cutsets("no_trip").to_frame().set_index("Events")
-    assert grouped["Labels"]["sensors.s1, sensors.s2"] == "Pressure sensors [s1]; Pressure sensors [s2]"
+    assert grouped["Labels"]["sensors.s1, sensors.s2"] == "Pressure sensors: s1 alone; Pressure sensors: s2 alone"
 
 
 def test_the_labels_of_a_cut_sequence_keep_its_order():

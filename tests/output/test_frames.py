@@ -117,13 +117,9 @@ def test_a_frame_has_every_row_of_a_curve_and_says_what_it_leaves_out():
 def test_a_batch_has_rows_for_each_case_with_its_inputs():
     rates, hours = np.array([1e-4, 2e-4, 3e-4]), np.array([[10.0], [1000.0]])
     model = reliab.loads(PUMP)
-    found, everything = (
-        model.query("top", params={"rate": rates}, time=hours),
-        model.marginals(params={"rate": rates}, time=hours),
-    )
+    found = model.query("top", params={"rate": rates}, time=hours)
     rates[:] = 0  # a result does not change with the caller's arrays
-    of_all = everything.to_frame()
-    for frame in (found.to_frame(), pickle.loads(pickle.dumps(found)).to_frame(), of_all[of_all["Variable"] == "top"]):
+    for frame in (found.to_frame(), pickle.loads(pickle.dumps(found)).to_frame()):
         works = frame[frame["State"] == "false"]
         assert (len(frame), works.index.tolist()) == (12, list(range(6)))
         assert works["rate (per hour)"].tolist() == [1e-4, 2e-4, 3e-4] * 2
@@ -148,10 +144,6 @@ def test_an_input_does_not_hide_a_column():
     assert frame[["State (input)", "State"]].to_numpy().tolist() == [[0.25, "false"], [0.25, "true"]]
 
 
-def test_marginals_are_a_dict_with_a_frame():
-    found = reliab.loads("event a = 0.25").marginals()
-    assert (found, repr(found)) == ({"a": {"false": 0.75, "true": 0.25}}, "{'a': {'false': 0.75, 'true': 0.25}}")
-    assert pickle.loads(pickle.dumps(found)).to_frame().to_numpy().tolist() == [
-        ["a", "false", 0.75],
-        ["a", "true", 0.25],
-    ]
+def test_marginals_stay_a_plain_dict():
+    """A subclass would break callers that need exactly that type, as safe writers of YAML do."""
+    assert type(reliab.loads("event a = 0.25").marginals()) is dict

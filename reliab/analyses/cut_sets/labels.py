@@ -28,6 +28,7 @@ def element_label(scenario: Scenario, element: str) -> str:
 def _label(scenario: Scenario, name: str) -> str:
     """The label of a variable. The parts of a block share that of the block, so each adds its own name."""
     definition, label = scenario.specification.definitions[name], scenario.label(name)
-    if definition.label or not label:
+    owner = scenario.specification.definitions.get(definition.owner)
+    if definition.label or not label or not owner or label != owner.label:
         return label
     return f"{label} [{name.removeprefix(f'{definition.owner}.')}]"

@@ -1,7 +1,7 @@
-"""A run that goes on past the queries and asserts that are refused, so that one of them does not hide the rest."""
+"""The run of a model's queries and asserts. It can go on past those that are refused, so that one hides no others."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from reliab.analyses.queries import compute
@@ -28,7 +28,7 @@ class Refusal(NamedTuple):
 
 
 class Attempt(NamedTuple):
-    """What could be answered of all that `compute.run` answers."""
+    """The queries and asserts of a model, each with its answer, its verdict or its refusal."""
 
     answers: list[tuple[Query | NumberQuery, Result]]
     verdicts: list[tuple[Requirement, Verdict]]
@@ -45,35 +45,39 @@ class Attempt(NamedTuple):
         return [refusal for refusal in self.refusals if isinstance(refusal.statement, Requirement)]
 
     def raise_if_refused(self) -> None:
-        """Raise the error of the first refusal, as `compute.run` would have."""
+        """Raise the error of the first refusal, if there is one."""
         if self.refusals:
             raise self.refusals[0].error
 
 
-def attempt(scenario: Scenario) -> Attempt:
-    """Try each query and each assert by itself. Only the end of the time limit stops that."""
+def attempt(scenario: Scenario, goes_on: bool = True) -> Attempt:
+    """The answers to the file's queries, or without any, to its top events, and the verdicts on its asserts.
+
+    If it `goes_on`, a refusal is noted and not raised, until the time is up.
+    """
     found = Attempt([], [], [])
+
+    @contextmanager
+    def noting_a_refusal(statement: Query | NumberQuery | Requirement | None) -> Iterator[None]:
+        try:
+            yield
+        except ReliabError as error:
+            if not goes_on or seconds_left() <= 0:
+                raise
+            if statement:
+                found.refusals.append(Refusal(statement, error))
+
     queries = compute.queries_of(scenario.values)
-    if not scenario.specification.queries and len(queries) > 1:
-        with suppress(ReliabError):  # top events share work if all can be answered
+    if not scenario.specification.queries and (len(queries) > 1 or not goes_on):
+        with noting_a_refusal(None):  # top events share work; if that fails, each is tried alone
             tops = [top.question.target for top in queries if isinstance(top, Query)]
             found.answers.extend(zip(queries, compute.query_each(scenario, tops), strict=True))
     for query in queries[len(found.answers) :]:
-        with _noting_a_refusal(query, found.refusals):
+        with noting_a_refusal(query):
             found.answers.append((query, compute.ask(scenario, query)))
     warn_of_bare_limits(scenario.values)
     for requirement in scenario.specification.requirements:
-        with _noting_a_refusal(requirement, found.refusals):
+        with noting_a_refusal(requirement):
             found.verdicts.append((requirement, verdict_on(scenario.values, requirement)))
     compute.warn_if_asserts_leave_out_do(scenario.values)
     return found
-
-
-@contextmanager
-def _noting_a_refusal(statement: Query | NumberQuery | Requirement, refusals: list[Refusal]) -> Iterator[None]:
-    try:
-        yield
-    except ReliabError as error:
-        if seconds_left() <= 0:
-            raise
-        refusals.append(Refusal(statement, error))

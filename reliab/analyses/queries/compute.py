@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from reliab.analyses.queries.asserts import verdicts, warn_of_bare_limits
-from reliab.analyses.queries.frames import Marginals, case_labels
-from reliab.analyses.queries.result import NumberResult, Result, Run
+from reliab.analyses.queries.asserts import warn_of_bare_limits
+from reliab.analyses.queries.frames import case_labels
+from reliab.analyses.queries.result import NumberResult, Result
 from reliab.compiler.findings import findings_in
 from reliab.compiler.lowering import Lowering
 from reliab.compiler.values import Values
@@ -56,30 +56,14 @@ def query_each(scenario: Scenario, targets: Sequence[Target]) -> list[Result]:
     ]
 
 
-def marginals(scenario: Scenario) -> Marginals:
+def marginals(scenario: Scenario) -> dict[str, dict[str, Any]]:
     """The probability of each state of every variable, under the evidence."""
     targets = [Reference(name) for name in scenario.specification.variables]
     distributions = scenario.inference.answer(scenario.values, targets, scenario.findings).distributions
-    found = Marginals(
-        (target.name, _by_state(scenario, target, distribution))
+    return {
+        target.name: _by_state(scenario, target, distribution)
         for target, distribution in zip(targets, distributions, strict=True)
-    )
-    found._cases = case_labels(scenario)
-    if found._cases and isinstance(hours := _time(scenario), np.ndarray):
-        found._cases = found._cases._replace(inputs=(*found._cases.inputs, ("Hours", "", hours.ravel())))
-    return found
-
-
-def run(scenario: Scenario) -> Run:
-    """The answers to the file's queries, or without any, to its top events, and the verdicts on its asserts."""
-    queries = queries_of(scenario.values)
-    if scenario.specification.queries:
-        results = [ask(scenario, statement) for statement in queries]
-    else:
-        results = query_each(scenario, [top.question.target for top in queries if isinstance(top, Query)])
-    asserts = verdicts(scenario.values)
-    warn_if_asserts_leave_out_do(scenario.values)
-    return Run(results=tuple(results), asserts=asserts, passed=all(verdict.passed for verdict in asserts))
+    }
 
 
 def warn_if_asserts_leave_out_do(values: Values) -> None:

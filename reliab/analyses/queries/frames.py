@@ -1,4 +1,4 @@
-"""The frames of queries, which for a batch have rows for each case; and the marginals, which are a mapping."""
+"""The frames of queries, which for a batch have rows for each case."""
 
 import math
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -55,15 +55,3 @@ def frame_of_cases(table: ResultTable, cases: CaseLabels) -> "DataFrame":
     if len(cases.label_names) == index.nlevels:
         frame.index.names = cases.label_names
     return frame
-
-
-class Marginals(dict[str, dict[str, Any]]):
-    """The distribution of every variable, as `{name: {state: probability}}`."""
-
-    _cases: CaseLabels | None = None
-
-    def to_frame(self) -> "DataFrame":
-        """A row for each state of each variable, and for a batch, for each case."""
-        rows = [[name, state, p] for name, distribution in self.items() for state, p in distribution.items()]
-        table = ResultTable("", ["Variable", "State", "Probability"], rows)
-        return frame_of_cases(table, self._cases) if self._cases and rows else as_frame(table)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
 from reliab.analyses.queries import compute
-from reliab.analyses.queries.frames import Marginals
+from reliab.analyses.queries.attempts import attempt
 from reliab.analyses.queries.result import Result, Run
 from reliab.errors import ReliabError
 from reliab.model.terms import Reference
@@ -51,7 +51,7 @@ class QueryMethods(ModelBase):
             warn_about(scenario, asked)
             return compute.query_each(scenario, asked)
 
-    def marginals(self, given: Given = None, **options: Unpack[Options]) -> Marginals:
+    def marginals(self, given: Given = None, **options: Unpack[Options]) -> dict[str, dict[str, Any]]:
         """The distribution of every variable, as `{name: {state: probability}}`. That dict also has `to_frame()`."""
         with self._scenario(options, given, batch=True) as scenario:
             warn_about(scenario, [Reference(name) for name in scenario.specification.top_events])
@@ -81,7 +81,7 @@ class QueryMethods(ModelBase):
                 from reliab.analyses.bounds import compute as bounded
 
                 return bounded.run(scenario, tolerance)
-            return compute.run(scenario)
+            return attempt(scenario, goes_on=False).run()
 
     def check(self, **options: Unpack[Options]) -> None:
         """Raise a ModelError for what loading cannot see and `run` would meet, such as a time law with no time."""
