@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
+from reliab.diagrams.paging import WebPages
 from reliab.output.results import AnalysisResult
 from reliab.output.tables import ResultTable
 
@@ -21,14 +22,13 @@ class Note(NamedTuple):
 
 
 class Picture(NamedTuple):
-    """An SVG file that can be zoomed, under its caption. It is printed only if it `is_legible` on one page."""
+    """An SVG file. One that `is_an_overview` repeats what the pages show, and is not printed."""
 
     svg: str
-    caption: str = ""
-    is_legible: bool = False
+    is_an_overview: bool = False
 
 
-Item: TypeAlias = Heading | Note | Picture | ResultTable | AnalysisResult
+Item: TypeAlias = Heading | Note | Picture | WebPages | ResultTable | AnalysisResult
 
 
 class Chapter(NamedTuple):

@@ -46,11 +46,12 @@ def gathered(
     ]
     trees = _event_trees(scenario)
     outcomes = next((item for item in trees if isinstance(item, Sequences)), None)
+    if with_pictures:
+        trees += map(_within_limits, pictures.bow_ties(scenario))
     body = [Chapter("Event trees", trees), *map(_analysed, sections(scenario, attempt, outcomes))]
     body += [_chapter_of("Dynamic gates and rules", _dynamics(specification)), _chapter_of("Inputs", inputs)]
     if with_pictures:
-        for title, parts in pictures.chapters(scenario):
-            body.append(Chapter(title, list(map(_within_limits, parts))))
+        body.append(Chapter("Diagrams", list(map(_within_limits, pictures.diagrams(scenario)))))
     doubts = distinct([*specification.warnings, *warnings])
     chapters = [*opening, _warnings(doubts), *body, Chapter("About this report", [_provenance(specification)])]
     chapters = [chapter for chapter in chapters if chapter.items]

@@ -2,19 +2,21 @@
 
 import base64
 import hashlib
-import re
 from collections.abc import Mapping
 from importlib import resources
 
-from reliab.output.plots import plotted
+from reliab.diagrams.paging import WebPages
+from reliab.output.plots import cut_to_height, plotted
 from reliab.output.results import AnalysisResult
 from reliab.output.tables import REPORT_DIGITS, ResultTable, escape
 from reliab.report.document import Heading, Item, Note, Picture, Report
+from reliab.report.page_pictures import anchors_in, inline, pages_html, picture_html
 from reliab.report.page_tables import prose, table_html
 
 _MOST_ROWS = 25  # of a ranking that is cut short
 _SPARED_ROWS = 10  # one that is longer by no more than these is shown whole
 _WHOLE_TABLES = ("sequences", "end_states")  # these are no rankings, but what an assessor looks up
+_TALLEST_CHART = 11  # inches; a taller one would be printed too small to read
 _LONGEST_FOOTER = 90  # letters
 
 
@@ -25,7 +27,8 @@ def page(report: Report) -> str:
     )
     allowed = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{allowed}'"
-    anchors: dict[str, str] = {}
+    drawn = [item for chapter in report.chapters for item in chapter.items if isinstance(item, WebPages)]
+    anchors = anchors_in(drawn[0]) if drawn else {}
     chapters = []
     for number, (title, items) in enumerate(report.chapters, 1):
         html = "\n".join(_item(item, anchors) for item in items)
@@ -81,7 +84,9 @@ def _item(item: Item, anchors: Mapping[str, str]) -> str:
         case Note():
             return f'<p class="{"gap" if item.is_a_gap else "note"}">{prose(item.text)}</p>'
         case Picture():
-            return _picture(item)
+            return picture_html(item)
+        case WebPages():
+            return pages_html(item)
         case ResultTable():
             return table_html(item, anchors)
     return _analysis(item, anchors)
@@ -89,10 +94,10 @@ def _item(item: Item, anchors: Mapping[str, str]) -> str:
 
 def _analysis(found: AnalysisResult, anchors: Mapping[str, str]) -> str:
     """The tables and the charts of one result. A curve is shown only as its chart, if it has one."""
-    charts = found._charts()
+    charts = [cut_to_height(chart, _TALLEST_CHART) for chart in found._charts()]
     tables = [_shortened(table) for table in found._report_tables() if not (table.curve and charts)]
     parts = [table_html(table._replace(digits=REPORT_DIGITS), anchors) for table in tables]
-    parts += [f'<figure class="plot">{_inline(plotted([chart], "svg").decode())}</figure>' for chart in charts]
+    parts += [f'<figure class="plot">{inline(plotted([chart], "svg").decode())}</figure>' for chart in charts]
     return "\n".join(parts)
 
 
@@ -101,24 +106,3 @@ def _shortened(table: ResultTable) -> ResultTable:
         return table
     note = f"The first {_MOST_ROWS} of {len(table.rows):,} rows. The report as a workbook has them all."
     return table._replace(rows=table.rows[:_MOST_ROWS], notes=[note, *table.notes])
-
-
-def _picture(picture: Picture) -> str:
-    buttons = "".join(
-        f'<button type="button" data-zoom="{step}">{word}</button>'
-        for step, word in (("in", "Zoom in"), ("out", "Zoom out"), ("fit", "Fit"))
-    )
-    caption = f"<figcaption>{escape(picture.caption)}</figcaption>" if picture.caption else ""
-    inside = f'{caption}<div class="tools">{buttons}</div><div class="view">{_inline(picture.svg)}</div>'
-    return f'<figure class="diagram{"" if picture.is_legible else " unprinted"}">{inside}</figure>'
-
-
-def _inline(picture: str) -> str:
-    """An SVG file as an element of the page.
-
-    Graphviz's titles would show internal names as tooltips, and matplotlib's style would reach the whole page.
-    """
-    picture = re.sub(
-        r"<!--.*?-->|<title>.*?</title>|<style.*?</style>|<metadata>.*?</metadata>", "", picture, flags=re.S
-    )
-    return re.sub(r' xmlns(:\w+)?="[^"]*"', "", picture[picture.index("<svg") :], count=2)

@@ -7,8 +7,7 @@ from reliab.output.tables import Cell, ResultTable, Worded, escape, is_blank, sh
 from reliab.report.requirements import FAILS, HOLDS, UNJUDGED
 
 _ALL_DIGITS = 15  # that a float is sure to keep
-_LONG_TEXT = 24  # letters; a column with more in a cell may be wrapped
-_LONG_WORD = 40  # letters; a word with more may be broken anywhere
+_LONG_TEXT = 18  # letters; a column with more in a cell may be wrapped, if need be inside a word
 _FEW_ROWS = 10  # a table with no more is printed on one sheet
 _ROUND_THOUSANDS = re.compile(r"[0-9.]+e\+0[4-6]\b")
 _TONES = {HOLDS: "good", FAILS: "bad", UNJUDGED: "bad"}
@@ -40,11 +39,11 @@ def _column(table: ResultTable, position: int, cells: Sequence[Cell], anchors: M
     """The elements of one column, with its heading first if the table has a header."""
     heading = table.header[position] if table.header else ""
     elements = [f"<th>{escape(heading)}</th>"] if table.header else []
-    is_long = any(isinstance(cell, str) and len(cell) > _LONG_TEXT for cell in cells)
+    look = "prose" if any(isinstance(cell, str) and len(cell) > _LONG_TEXT for cell in cells) else "short"
     for cell in cells:
         text = show_cell(cell, table.digits)
         if isinstance(cell, str):
-            elements.append(_text_cell(text, is_long, _TONES.get(text) if heading == "Verdict" else None, anchors))
+            elements.append(_text_cell(text, _TONES.get(text, look) if heading == "Verdict" else look, anchors))
         elif (full := show_cell(cell, _ALL_DIGITS)) != text and not isinstance(cell, Worded):
             elements.append(f'<td class="number" title="{escape(full)}">{_number(text)}</td>')
         else:
@@ -53,13 +52,11 @@ def _column(table: ResultTable, position: int, cells: Sequence[Cell], anchors: M
 
 
 def _number(text: str) -> str:
-    """A number, with 87600 for 8.76e+04. A line does not break in it, except before a second unit in brackets."""
+    """A number, with 87600 for 8.76e+04. A line may break only before its unit, or before a second one."""
     text = _ROUND_THOUSANDS.sub(lambda number: f"{float(number[0]):.0f}", text)
-    return " ".join(f"<span>{escape(part)}</span>" for part in re.split(r" (?=\()", text))
+    return " ".join(f"<span>{escape(part)}</span>" for part in re.split(r" (?=per |\()", text))
 
 
-def _text_cell(text: str, is_long: bool, tone: str | None, anchors: Mapping[str, str]) -> str:
-    has_long_word = any(len(word) > _LONG_WORD for word in text.split())
-    look = tone or ("broken" if has_long_word else "prose" if is_long else "short")
-    content = f'<a href="#{anchors[text]}" data-find>{escape(text)}</a>' if text in anchors else escape(text)
+def _text_cell(text: str, look: str, anchors: Mapping[str, str]) -> str:
+    content = f'<a href="#{anchors[text]}">{escape(text)}</a>' if text in anchors else escape(text)
     return f'<td class="{look}">{content}</td>'

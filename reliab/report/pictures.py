@@ -1,21 +1,39 @@
 """The pictures of a model that its report holds."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 
-from reliab.analyses.queries.compute import asked_at_the_mission
+from reliab.diagrams import backend
+from reliab.diagrams.bow_tie import bow_tie_page, bow_tie_targets
 from reliab.diagrams.drawing import svg
-from reliab.report.document import Item, Picture
+from reliab.diagrams.paging import web_pages
+from reliab.diagrams.paging.paper import paper_named
+from reliab.model.terms import Reference
+from reliab.report.document import Item, Note, Picture
 from reliab.request.scenario import Scenario
 
-
-def chapters(scenario: Scenario) -> Iterator[tuple[str, list[Callable[[], Item]]]]:
-    """The title of each chapter of pictures, and the work that makes each of its parts."""
-    yield "Diagram", [partial(_overview, scenario)]
+_MOST_IN_AN_OVERVIEW = 60  # variables, unless like parts are drawn once
+_MOST_SHRINKING = 0.85  # of the size of a page's text
 
 
-def _overview(scenario: Scenario) -> Picture:
-    caption = ""
-    if scenario.specification.has_measures(*asked_at_the_mission(scenario.values)):
-        caption = "The figures in the diagram are those at one instant. For the measures over time, see above."
-    return Picture(svg(scenario), caption, is_legible=True)
+def bow_ties(scenario: Scenario) -> list[Callable[[], Item]]:
+    """The work that draws each bow-tie which says more than its event tree."""
+    return [partial(_bow_tie, scenario, name) for name in bow_tie_targets(scenario.specification)]
+
+
+def diagrams(scenario: Scenario) -> list[Callable[[], Item]]:
+    """The work that draws the model: in one picture if it is small enough, and on pages."""
+    specification = scenario.specification
+    if not specification.variables:
+        return []
+    is_small = bool(specification.parts) or len(specification.variables) <= _MOST_IN_AN_OVERVIEW
+    overview: list[Callable[[], Item]] = [lambda: Picture(svg(scenario), is_an_overview=True)] if is_small else []
+    return [*overview, partial(web_pages, scenario)]
+
+
+def _bow_tie(scenario: Scenario, tree: str) -> Item:
+    page = bow_tie_page(scenario, Reference(tree), probabilities=True)
+    room = paper_named("a4").inside
+    if any(side * _MOST_SHRINKING > most for side, most in zip(page.size, room, strict=True)):
+        return Note(f"The bow-tie of `{tree}` is too large for a page; `reliab draw --bow-tie` draws it.")
+    return Picture(backend.render(page.source, backend.FIXED_LAYOUT, "svg").decode())

@@ -1,4 +1,4 @@
-for (const figure of document.querySelectorAll(".diagram")) {
+for (const figure of document.querySelectorAll(".overview")) {
   const view = figure.querySelector(".view");
   const picture = view.querySelector("svg");
 
@@ -36,3 +36,45 @@ for (const figure of document.querySelectorAll(".diagram")) {
 document.getElementById("digits").addEventListener("change", () => {
   for (const cell of document.querySelectorAll("td.number")) [cell.title, cell.textContent] = [cell.textContent, cell.title];
 });
+
+// The search of the diagrams. A whole name finds only that; other text finds every name and label that holds it.
+const search = document.getElementById("find");
+if (search) {
+  const cards = [...document.querySelectorAll(".sheet [data-name]")];
+  const labels = new Map(
+    [...document.querySelectorAll(".index li")].map((entry) => [entry.firstChild.textContent, entry.querySelector("span")?.textContent]),
+  );
+  let found = [];
+  let current = 0;
+
+  const show = (position) => {
+    current = found.length ? position % found.length : 0;
+    found[current]?.scrollIntoView({ block: "center" });
+    const count = found.length ? `${current + 1} of ${found.length}; Enter for the next` : "Not found";
+    document.getElementById("found").textContent = search.value.trim() ? count : "";
+  };
+  const find = () => {
+    const text = search.value.trim();
+    const holdsText = ({ dataset: { name } }) => `${name} ${labels.get(name) ?? ""}`.toLowerCase().includes(text.toLowerCase());
+    for (const card of found) card.classList.remove("found");
+    found = cards.filter((card) => card.dataset.name === text);
+    if (text && !found.length) found = cards.filter(holdsText);
+    for (const card of found) card.classList.add("found");
+  };
+
+  search.addEventListener("input", () => {
+    find();
+    show(0);
+  });
+  search.addEventListener("keydown", ({ key }) => key === "Enter" && show(current + 1));
+
+  // A link to a page also marks there the name that it came from.
+  document.addEventListener("click", ({ target }) => {
+    const link = target.closest("a[href^='#page-']");
+    if (!link) return;
+    search.value = link.dataset.in ?? link.dataset.out ?? (link.closest("li")?.firstChild ?? link).textContent;
+    if (!labels.has(search.value)) search.value = "";
+    find();
+    document.getElementById("found").textContent = "";
+  });
+}

@@ -53,7 +53,7 @@ def test_long_and_like_titles_get_sheets_of_their_own(tmp_path):
 def test_it_has_the_chapters_of_the_page(tmp_path):
     model = reliab.load(EXAMPLES / "plant_risk.rel")
     in_the_page = [
-        title for title, body in chapters(written(model, tmp_path / "r.html")).items() if 'class="diagram' not in body
+        title for title, body in chapters(written(model, tmp_path / "r.html")).items() if title != "Diagrams"
     ]
     assert [rows[0][0] for rows in sheets(written(model, tmp_path / "r.xlsx")).values()][1:] == in_the_page
 

@@ -41,6 +41,21 @@ class _Figure(Figure):
         return picture.getvalue()
 
 
+def cut_to_height(chart: Chart, inches: float) -> Chart:
+    """`chart` with as many of its first bars as fit in a picture of this height. Its title says if any are missing."""
+    count = len(chart.series[0].x)
+    cut = chart
+    with _in_our_style(needs_letters=False):
+        while height_of(cut, _WIDTH) > inches and cut.series[0].style == "bars" and count > 1:
+            count -= 1
+            series = [
+                each._replace(**{key: getattr(each, key)[:count] for key in ("x", "y", "low", "labels", "pale")})
+                for each in chart.series
+            ]
+            cut = chart._replace(title=f"{chart.title} (room for {count})", series=series)
+    return cut
+
+
 def write_plot(path: Path, charts: Sequence[Chart]) -> None:
     """Write `charts` to one file, in the format that its name ends in."""
     suffix = path.suffix.lower()
