@@ -46,9 +46,7 @@ def draw(
     chain: bool,
 ) -> None:
     """Write a picture of `target`, or of the whole model, in the format that the suffix of `path` names."""
-    output_format = _FORMATS.get(path.suffix.lower())
-    if output_format is None:
-        raise ReliabError(f"cannot draw to {path}: the name must end in {name_list(list(_FORMATS), 'or')}")
+    output_format = _format_of(path)
     if depth is not None and (not isinstance(depth, int) or depth < 0):
         raise ReliabError(f"the depth must be a whole number, 0 or more, not {depth!r}")
     _check_parts(parts)
@@ -59,9 +57,15 @@ def draw(
     else:
         page, scene = _page(scenario, target, depth and min(depth, WHOLE - 1), probabilities, parts)
         _warn_of_gaps(scene, depth)
-    if output_format in ("png", "pdf"):
-        backend.warn_of_missing_fonts(page.source)
-    write_whole(path, _encode(page, output_format))
+    _write(path, page, output_format)
+
+
+def draw_bow_tie(path: FilePath, scenario: Scenario, target: Formula | Part | None, probabilities: bool) -> None:
+    """Write the bow-tie of the event tree that `target` stands for."""
+    from reliab.diagrams.bow_tie import bow_tie_page
+
+    output_format = _format_of(path)
+    _write(path, bow_tie_page(with_a_time(scenario), target, probabilities), output_format)
 
 
 def draw_pages(
@@ -84,6 +88,18 @@ def draw_pages(
     if book.lacks_figures:
         warn("some probabilities are left out, and the notes after the last tree say why")
     write_whole(path, book_pdf(book))
+
+
+def _format_of(path: FilePath) -> str:
+    if path.suffix.lower() not in _FORMATS:
+        raise ReliabError(f"cannot draw to {path}: the name must end in {name_list(list(_FORMATS), 'or')}")
+    return _FORMATS[path.suffix.lower()]
+
+
+def _write(path: FilePath, page: Page, output_format: str) -> None:
+    if output_format in ("png", "pdf"):
+        backend.warn_of_missing_fonts(page.source)
+    write_whole(path, _encode(page, output_format))
 
 
 def _check_parts(parts: PartView | None) -> None:

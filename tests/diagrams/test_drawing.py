@@ -3,6 +3,7 @@
 from xml.etree import ElementTree
 
 import pytest
+from pypdf import PdfReader
 
 import reliab
 
@@ -63,3 +64,19 @@ def test_every_example_is_drawn_and_says_what_its_figures_are(tmp_path, example)
     reliab.load(example).draw(tmp_path / "a.svg")
     captions = {"squadron": "No probabilities", "fleet": "Exact probabilities at 2400 h"}
     assert captions.get(example.stem, "Exact probabilities") in " ".join(words(tmp_path / "a.svg"))
+
+
+def test_the_command_draws_a_bow_tie(cli, tmp_path):
+    assert cli("draw", EXAMPLES / "bow_tie.rel", "--bow-tie", "-o", tmp_path / "a.svg").code == 0
+    assert any(line.startswith("Bow-tie of spill") for line in words(tmp_path / "a.svg"))
+
+
+@pytest.mark.parametrize("option", [{"pages": True}, {"chain": True}, {"depth": 0}, {"parts": "all"}], ids=str)
+def test_a_bow_tie_refuses_what_does_not_go_with_it(tmp_path, option):
+    with pytest.raises(reliab.ReliabError, match=f"does not go with `{next(iter(option))}`"):
+        reliab.load(EXAMPLES / "bow_tie.rel").draw(tmp_path / "a.pdf", bow_tie=True, **option)
+
+
+def test_the_command_draws_pages(cli, tmp_path):
+    assert cli("draw", EXAMPLES / "shutdown.rel", "--pages", "--paper", "letter", "-o", tmp_path / "a.pdf").code == 0
+    assert [page.mediabox.width for page in PdfReader(tmp_path / "a.pdf").pages] == [792, 792]
