@@ -11,7 +11,7 @@ from reliab.diagrams.outline import Outline
 from reliab.diagrams.path_panel import block_formulas
 from reliab.errors import ModelError, ResourceLimitError
 from reliab.model.coupling import dynamic_gates
-from reliab.model.definitions import Defense, Event, Path
+from reliab.model.definitions import Defense, Path
 from reliab.model.inspection import lacks_probability
 from reliab.model.structures import EventTree, Network
 from reliab.model.terms import Formula, Operation, Reference, Truth, references
@@ -57,8 +57,7 @@ def solve(scenario: Scenario, outline: Outline) -> Figures:
     """The figures, given the evidence. Only those of dynamic gates and rules are refused one by one."""
     questions = _questions(outline)
     sequences = {sequence: sequence for sequence in _sequences(outline)}
-    coupling = scenario.specification.coupling
-    is_dynamic = _test_for(scenario, lambda formula: any(dynamic_gates([formula])), {*coupling.holders, *coupling.ties})
+    is_dynamic = _dynamic_test(scenario)
     is_wide = _test_for(scenario, _has_wide_vote, set())
     dynamic = {key: formula for key, formula in (questions | sequences).items() if is_dynamic(formula)}
     static = {key: formula for key, formula in (questions | sequences).items() if key not in dynamic}
@@ -79,20 +78,36 @@ def solve(scenario: Scenario, outline: Outline) -> Figures:
 
 
 def solve_in_time(scenario: Scenario, outline: Outline) -> Figures:
-    """Like `solve`, but if that takes too long or too much memory, as many figures as can be had one by one."""
+    """Like `solve`, but if that takes too long or too much memory, as many figures as can be had, from below."""
     with suppress(ResourceLimitError), watching(_first_try_seconds()):
         return solve(scenario, outline)
     questions = _questions(outline) | {sequence: sequence for sequence in _sequences(outline)}
-    tied = scenario.specification.coupling.ties
-    events = [Reference(each.name) for each in outline.shown_definitions() if isinstance(each, Event)]
-    events = [event for event in events if event.name not in tied]
     found: dict[Formula, list[float]] = {}
-    with suppress(ResourceLimitError), watching(_first_try_seconds()):
-        answer = scenario.inference.answer(scenario.values, events, scenario.findings)
-        found = {event: weights[:, 0].tolist() for event, weights in zip(events, answer.distributions, strict=True)}
+    with suppress(ResourceLimitError), watching(_first_try_seconds() / 2):
+        for level in _static_levels(scenario, questions):
+            answer = scenario.inference.answer(scenario.values, level, scenario.findings)
+            found |= {key: weights[:, 0].tolist() for key, weights in zip(level, answer.distributions, strict=True)}
     figures = _one_by_one(scenario, {key: formula for key, formula in questions.items() if key not in found})
     figures.distributions.update(found)
     return figures
+
+
+def _static_levels(scenario: Scenario, questions: Mapping[Formula, Formula]) -> list[list[Formula]]:
+    """The variables among `questions` that need no dynamic gate or rule, in levels from the basic events up."""
+    specification = scenario.specification
+    is_dynamic = _dynamic_test(scenario)
+    heights: dict[str, int] = {}
+    levels: dict[int, list[Formula]] = {}
+    for name in specification.cone(questions.values()):
+        heights[name] = 1 + max((heights.get(lower, 0) for lower in specification.inputs[name]), default=0)
+        if Reference(name) in questions and not is_dynamic(Reference(name)):
+            levels.setdefault(heights[name], []).append(Reference(name))
+    return [levels[height] for height in sorted(levels)]
+
+
+def _dynamic_test(scenario: Scenario) -> Callable[[Formula], bool]:
+    coupling = scenario.specification.coupling
+    return _test_for(scenario, lambda formula: any(dynamic_gates([formula])), {*coupling.holders, *coupling.ties})
 
 
 def _first_try_seconds() -> float:

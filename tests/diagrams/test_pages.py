@@ -5,11 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import reliab
-from reliab.diagrams import probabilities
+from reliab.engines.scheduling.inference import Inference
 from reliab.errors import ResourceLimitError
 from reliab.model.definitions import Gate
 from reliab.model.terms import Reference
-from reliab.request.scenario import Scenario
 
 from support.brute import RandomModel
 from support.common import EXAMPLES, PUBLIC
@@ -162,13 +161,14 @@ def test_a_large_event_tree_has_every_sequence(questions, is_listed):
 
 
 def test_figures_that_cost_too_much_are_left_out_by_name(monkeypatch):
-    sides = Scenario.sides
+    answer = Inference.answer
 
-    def refuse(*_):
-        raise ResourceLimitError("it needs too much memory")
+    def refuse_the_top(self, values, targets, findings):
+        if Reference("top") in targets:
+            raise ResourceLimitError("it needs too much memory")
+        return answer(self, values, targets, findings)
 
-    monkeypatch.setattr(probabilities, "solve", refuse)
-    monkeypatch.setattr(Scenario, "sides", lambda self, each: (refuse if each.name == "top" else sides)(self, each))
+    monkeypatch.setattr(Inference, "answer", refuse_the_top)
     pages = checked(events(3) + "gate low = e[1] or e[2]; gate top = low and e[3]")
     assert "No figure for `top`: it needs too much memory." in pages.web.notes
     assert all(words in pages.text for words in ("top no figure", "low 0.0199", "e[3] 0.0100", "Some have no figure"))
