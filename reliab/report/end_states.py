@@ -2,13 +2,14 @@
 
 from reliab.analyses.event_trees.result import Sequences
 from reliab.laws.quantities import HOURS_IN_YEAR
+from reliab.model.end_states import EndStates
 from reliab.model.safe_ends import safe_end_states
 from reliab.model.specification import Specification
-from reliab.model.spelling import spell_name
 from reliab.model.terms import Occurrence, Question, Reference, Summary
 from reliab.output.tables import REPORT_DIGITS, Cell, ResultTable
 from reliab.request.scenario import Scenario, Target
-from reliab.request.targets import measured_target
+
+_MOST_END_STATES = 12
 
 
 def averages_table(scenario: Scenario, found: Sequences) -> ResultTable:
@@ -27,17 +28,23 @@ def averages_table(scenario: Scenario, found: Sequences) -> ResultTable:
 
 
 def leading_end_states(specification: Specification, found: Sequences) -> list[Target]:
-    """The end states that are neither safe nor the usual outcome of a tree, with the most frequent first."""
+    """The end states that are neither safe nor the usual outcome of a tree, with the most frequent first.
+
+    There are none if the model has so many that the most frequent are unlikely to be those that matter.
+    """
     usual: dict[str, tuple[float, str]] = {}
     for end in found.end_states:
         usual[end.tree] = max(usual.get(end.tree, (0.5, "")), (end.probability, end.name))
     dull = safe_end_states(specification) | {name for _, name in usual.values()}
     ends = [end for end in found.end_states if end.name not in dull and end.probability]
+    if len({end.name for end in ends}) > _MOST_END_STATES:
+        return []
     ends.sort(key=lambda end: (-found.frequencies.get(end.name, 0), -end.probability))
+    totals = EndStates(specification.definitions)
     targets: list[Target] = []
     for end in ends:
         if end.name in found.frequencies and end.name not in specification.definitions:
-            targets.append(measured_target(specification, f"frequency({spell_name(end.name)})"))
+            targets.append(totals.summed(Occurrence("frequency", Question(Reference(end.name)))))
         else:
             targets.append(Reference(f"{end.tree}.{end.name}"))
     return list(dict.fromkeys(targets))

@@ -41,14 +41,17 @@ def gathered(
     opening = [
         _chapter_of("Requirements", requirements_table(scenario.values, attempt)),
         _chapter_of("Measures", measures_table(scenario, attempt)),
-        _chapter_of("Probabilities", probabilities_table(scenario, attempt)),
-        _chapter_of("Assumptions", _assumptions(specification)),
     ]
     trees = _event_trees(scenario)
     outcomes = next((item for item in trees if isinstance(item, Sequences)), None)
     if with_pictures:
         trees += map(_within_limits, pictures.bow_ties(scenario))
-    body = [Chapter("Event trees", trees), *map(_analysed, sections(scenario, attempt, outcomes))]
+    body = [Chapter("Event trees", trees)]
+    # The top events of a model with event trees are only steps on the way, unless it asks for them.
+    place = body if trees and not specification.queries else opening
+    place.append(_chapter_of("Probabilities", probabilities_table(scenario, attempt)))
+    opening.append(_chapter_of("Assumptions", _assumptions(specification)))
+    body += map(_analysed, sections(scenario, attempt, outcomes))
     body += [_chapter_of("Dynamic gates and rules", _dynamics(specification)), _chapter_of("Inputs", inputs)]
     if with_pictures:
         body.append(Chapter("Diagrams", list(map(_within_limits, pictures.diagrams(scenario)))))

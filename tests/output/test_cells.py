@@ -120,7 +120,7 @@ def test_the_sets_of_a_total_have_shares_and_labels():
 
 def test_safe_outcomes_come_last_in_the_report_and_the_plot():
     found = reliab.loads(TREES).sequences()
-    end_states, sequences = map(records, found._report_tables())
+    end_states, sequences = map(records, found._report_tables()[1:])
     assert [f"{row['End state']} {row['Tree']}" for row in end_states] == [
         *("fire all", "fire burst", "fire leak", "spill all", "spill leak", "safe all", "safe burst", "safe leak")
     ]

@@ -1,6 +1,7 @@
 """The sequences and the end states of event trees, with their tables and their charts."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -49,15 +50,17 @@ class Sequences(AnalysisResult):
         return [self._sequences_table(self.sequences), self._end_states_table(end_states)]
 
     def _report_tables(self) -> list[ResultTable]:
-        """The end states, each with its total first, and then the sequences. What is safe comes last in both."""
-        totals = self._totals() if self._has_several_trees() else []
+        """The end states, each after any total of several trees, and then the sequences. What is safe comes last in both."""
+        trees = Counter(end.name for end in self.end_states)
+        totals = [total for total in self._totals() if trees[total.name] > 1]
         ranked = self._ranked([*totals, *self.end_states])
         position = {name: number for number, name in enumerate(dict.fromkeys(end.name for end in ranked))}
         end_states = self._end_states_table(sorted(ranked, key=lambda end: position[end.name]))
         sequences = self._sequences_table(self._ranked(self.sequences))
         if not end_states.rows:
             return [sequences]
-        return [end_states._replace(title=sequences.title), sequences._replace(title="")]
+        cautions = ResultTable("", (), (), self.notes)  # they hold for both tables, which can be long
+        return [cautions, end_states._replace(title=sequences.title), sequences._replace(title="", notes=())]
 
     def _data_tables(self) -> list[ResultTable]:
         totals = ResultTable("", ["End state", "Per year"], list(self.frequencies.items()), name="frequencies")
