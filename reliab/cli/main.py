@@ -12,7 +12,7 @@ from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
 
-from reliab.cli import queries, drawing, files  # noqa: F401  # isort: skip  # each declares its commands, in this order
+from reliab.cli import queries, drawing, files, editor  # noqa: F401  # isort: skip  # each declares commands, in order
 from reliab.cli.analyses import analysis_commands
 from reliab.cli.registry import COMMANDS, command_parser, main_parser
 from reliab.cli.repeating import add_watch_flag, repeat_on_save
