@@ -16,7 +16,7 @@ from reliab.editor.includes import Member, members
 from reliab.editor.models import loaded
 from reliab.editor.numbers import MEMORY, SECONDS
 from reliab.editor.texts import Snapshot, Stretch, Text
-from reliab.errors import ReliabError, ResourceLimitError, caught_warnings, display_width
+from reliab.errors import ReliabError, ReliabWarning, ResourceLimitError, caught_warnings, display_width
 from reliab.files import Stamp
 from reliab.formats.recognition import suffix_of
 from reliab.model.definitions import TWO_STATES
@@ -69,7 +69,7 @@ def later_faults(snapshot: Snapshot, root: str) -> list[Fault]:
             pass
         except ReliabError as error:
             messages.append(str(error))
-    messages += [str(each.message) for each in caught if each.category.__name__ == "ReliabWarning"]
+    messages += [str(each.message) for each in caught if issubclass(each.category, ReliabWarning)]
     return [fault._replace(is_error=False) for fault in _placed(snapshot, root, "\n".join(messages), False)]
 
 

@@ -55,7 +55,7 @@ def hover(snapshot: Snapshot, subject: Subject) -> list[str]:
     found = _meant(model._specification, subject)
     if len(found) == 1:
         title = lines[0] if lines else f"{found[0].name}, {found[0].noun}"
-        lines = _heading(title, found[0].label or subject.label, getattr(found[0], "source", "") or subject.source)
+        lines = _heading(title, found[0].label or subject.label, found[0].citation or subject.source)
     found = [each for each in found if each.state_names() or isinstance(each, Parameter)]
     if not found:
         return lines

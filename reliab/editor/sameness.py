@@ -13,6 +13,7 @@ import numpy as np
 
 from reliab.model.blocks.block import Entry
 from reliab.model.definitions import Definition
+from reliab.model.safe_ends import safe_end_states
 from reliab.model.specification import Specification
 from reliab.model.structures import Sequence
 from reliab.model.terms import Located, NoValue, ParameterName, Reference
@@ -39,6 +40,9 @@ def difference(old: Specification, new: Specification, renamed: tuple[str, str])
     pairs = set(zip(_end_states(old), _end_states(new), strict=True))
     if not len(pairs) == len(set(_end_states(old))) == len(set(_end_states(new))):
         return "end states would be joined or split"
+    safe_before, safe_after = safe_end_states(old), safe_end_states(new)
+    if any((before in safe_before) != (after in safe_after) for before, after in pairs):
+        return "pictures and reports tell a safe end state by its name, and only one of the two names is such"
     if len(new.warnings) > len(old.warnings):
         earlier = {warning.message for warning in old.warnings}
         fresh = [warning for warning in new.warnings if warning.message not in earlier] or new.warnings

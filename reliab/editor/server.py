@@ -4,6 +4,7 @@ import logging
 import os
 import sys
 from collections.abc import Awaitable, Callable
+from functools import partial
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
@@ -19,8 +20,6 @@ from reliab.editor.texts import Position, Stretch
 from reliab.editor.worker import Crash
 from reliab.errors import ReliabError
 from reliab.version import VERSION
-
-_RENAME_SECONDS = 60.0
 
 Handler = Callable[..., Awaitable[Any]]
 _REQUESTS: list[tuple[str, Any, Handler]] = []
@@ -125,7 +124,7 @@ def _request(method: str, options: Any = None) -> Callable[[Handler], Handler]:
             if file not in ls.documents or not ls.documents[file].is_rel:
                 return None
             try:
-                return await handler(ls, file, params)
+                return await _up_to_date(ls, file, partial(handler, ls, file, params))
             except Outdated:
                 raise JsonRpcException("the text has changed", types.LSPErrorCodes.ContentModified.value) from None
             except (ReliabError, Crash) as error:
@@ -135,6 +134,18 @@ def _request(method: str, options: Any = None) -> Callable[[Handler], Handler]:
         return handler
 
     return declare
+
+
+async def _up_to_date(ls: _Server, file: str, answer: Callable[[], Awaitable[Any]]) -> Any:
+    """The answer to a request about `file`. It is worked out again if another text changes meanwhile."""
+    document = ls.documents[file]
+    while True:
+        snapshot = ls.session.snapshot
+        try:
+            return await answer()
+        except Outdated:
+            if ls.session.snapshot is snapshot or ls.documents.get(file) is not document:
+                raise
 
 
 def _position(params: Any) -> Position:
@@ -170,7 +181,7 @@ async def _prepare_rename(ls: _Server, file: str, params: types.PrepareRenamePar
 
 @_request(types.TEXT_DOCUMENT_RENAME)
 async def _rename(ls: _Server, file: str, params: types.RenameParams) -> types.WorkspaceEdit:
-    edits = await ls.session.ask(renaming.rename, file, _position(params), params.new_name, seconds=_RENAME_SECONDS)
+    edits = await ls.session.rename(file, _position(params), params.new_name)
     by_file: dict[str, list[types.TextEdit]] = {}
     for edit in edits:
         by_file.setdefault(edit.stretch.file, []).append(messages.text_edit(edit))

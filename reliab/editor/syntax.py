@@ -17,6 +17,7 @@ from reliab.editor.texts import Text
 from reliab.language.grammar import load_parser
 from reliab.language.line_ends import LineEnds
 from reliab.language.typography import plain
+from reliab.watch import tick
 
 _MOST_REPAIRS = 300  # of one text; past them, the rest of it has no trees
 _CURSOR = "\0"  # no token starts with it, so the parser stops there
@@ -47,6 +48,7 @@ class _Tracker(LineEnds):
         self.extents: dict[int, Extent] = {}
         self.line_start = 0  # after the last line end that counted
         self.outer_start = 0  # after the last such line end outside all braces
+        self.open_braces = 0
 
     def process(self, stream: Iterator[Token]) -> Iterator[Token]:
         levels: list[list[Any]] = [[]]  # the tokens of the open statements, from the outermost
@@ -64,6 +66,7 @@ class _Tracker(LineEnds):
                 levels[-1].append(token)
                 if token.value == "{":
                     levels.append([])
+                self.open_braces = len(levels) - 1
         self._close(levels[-1])
 
     def _close(self, tokens: list[Any]) -> None:
@@ -86,6 +89,7 @@ def _parse(code: str, start: int, end: int | None = None) -> list[Any]:
 
 @lru_cache(maxsize=32)
 def syntax_of(text: Text) -> Syntax:
+    tick("reading the names")
     _, tracker = _parser()
     tracker.extents = {}
     code = plain(text.source.text) + "\n"
@@ -98,11 +102,11 @@ def syntax_of(text: Text) -> Syntax:
             trees += _parse(code, start)
             break
         except UnexpectedInput:
-            line, outer = tracker.line_start, tracker.outer_start
+            line, outer, open_braces = tracker.line_start, tracker.outer_start, tracker.open_braces
         trees += _parse(code, start, outer)
         start = outer
-        if line > size:  # a brace is never closed
-            code += "}\n"
+        if line > size:  # some braces are never closed
+            code += "}\n" * open_braces
             continue
         end = code.index("\n", line)
         blanked.append((line, end))

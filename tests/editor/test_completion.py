@@ -25,7 +25,7 @@ def offered(line):
 
 def test_a_line_starts_with_any_statement():
     choices = offered("|")[1]
-    assert choices >= set(STATEMENTS) - {"for"}
+    assert choices >= set(STATEMENTS)
     assert not choices & {"pump", "and"}
 
 

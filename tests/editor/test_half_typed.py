@@ -14,11 +14,11 @@ from support.editing import offset_of, opened, position_of
 from support.whole_models import LONGER
 
 SAMPLE = """\
-mission 1 year
+title "T"; mission 1 year
 component C(s, n = 2) “😀” {
   for i in 1 to n { gate o[i] = s }
 }
-event `a b` = 0.1 # e\u0301
+event `a b` = 0.1 source "S" # e\u0301
 part r[1] = C(s = `a b`)\r
 node w [x, y] = [0.5, 0.5]
 defense d { layer l: stops = 0.9 }

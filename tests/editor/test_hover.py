@@ -22,6 +22,11 @@ def test_label_probability_and_time():
     assert lines == ["event pump", "Pump fails", f"P(pump) = {-math.expm1(-0.72):.9g} at 720 h (30 days)"]
 
 
+@pytest.mark.parametrize("rest", ["", "\ngate unfinished ="])
+def test_the_source_is_shown_with_or_without_a_number(rest):
+    assert hover(f'event |a = 0.1 "A" source "Handbook, p. 7"{rest}')[1:3] == ["A", "Source: Handbook, p. 7"]
+
+
 @pytest.mark.parametrize(
     ("text", "wanted"),
     [

@@ -2,12 +2,13 @@
 
 import random
 import re
-import shutil
 import warnings
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import reliab
 from reliab.editor import renaming
@@ -16,7 +17,7 @@ from reliab.editor.sameness import difference
 
 from support.common import EXAMPLES, PUBLIC, close
 from support.editing import edited, opened
-from support.whole_models import LONGER
+from support.whole_models import LONGER, a_model, examples
 
 
 def renamed(samples, new):
@@ -105,6 +106,7 @@ def test_backticks_come_and_go(text, new, wanted):
         ),
         ("event |a = 0.1; for x in [a] { gate g = x; network n { x -- c } }", "b", "would not mean the same"),
         ("common_cause g [|a, b] { total = 0.1, beta = 0.1 }", "total", "would cause a fault"),
+        ("event a = 0.1; event_tree t { sequence s: a -> |fire }", "safe", "a safe end state"),
         ("node n [|a, b] = [0.5, 0.5]", "c", "a state, a junction"),
         ("event a = 0.1 # |a", "c", "no name"),
         ("event |a = 0.1; gate g = (a", "c", "has faults"),
@@ -175,16 +177,41 @@ def test_the_proof_sees_any_other_change(old, new):
     assert (difference(first, first, ("a", "c")), bool(difference(first, second, ("a", "c")))) == ("", True)
 
 
-def numbers_of(path):
+def numbers_of(text):
+    """All that `run` works out. Beside that, the count of variables stands for a model that it refuses."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        model = reliab.load(path)
+        model = reliab.loads(text)
         try:
             run = model.run()
-        except reliab.ReliabError:  # it can only be simulated
+        except reliab.ReliabError:
             return [len(model.variables)]
     found = [number for each in run.results for number in each.distribution.values() or [each.value]]
     return found + [side for each in run.asserts for side in (each.left, each.right)]
+
+
+def with_names_changed(text, chance):
+    """`text` after some renames; in a longer run, of all its names. Each first tries a word that the text has."""
+    words = sorted(set(re.findall(r"[a-z_]\w*", re.sub(r'#.*|".*"', "", text))))
+
+    def defining():
+        snapshot, file, _ = opened(text)
+        return snapshot, file, [each for each in index_of(snapshot, file).occurrences if each.defines]
+
+    count = len(defining()[2])
+    for turn in chance.sample(range(count), count if LONGER > 1 else min(count, 2)):
+        for new in (chance.choice(words), f"new_{turn}"):
+            snapshot, file, occurrences = defining()
+            try:
+                edits = renaming.rename(snapshot, file, occurrences[turn].stretch.start, new)
+            except reliab.ReliabError as refusal:
+                if new not in words and "safe end state" not in str(refusal):
+                    raise
+                continue
+            if edits:
+                text = edited(snapshot, edits)["m.rel"]
+                break
+    return text
 
 
 MODELS = [*sorted(EXAMPLES.glob("*.rel")), *(sorted(PUBLIC.glob("models/*.rel")) if PUBLIC and LONGER > 1 else ())]
@@ -192,30 +219,17 @@ MODELS = [*sorted(EXAMPLES.glob("*.rel")), *(sorted(PUBLIC.glob("models/*.rel"))
 
 @pytest.mark.slow
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: f"{path.parent.name}/{path.stem}")
-def test_renaming_leaves_the_results(path):
-    """Names are renamed one after the other, some to a word that the file already has. A longer run takes them all."""
-    chance = random.Random(path.name)
-    text = Path(shutil.copy(path, ".")).read_text(encoding="utf-8")
-    words = sorted(set(re.findall(r"[a-z_]+", re.sub(r'#.*|".*"', "", text))))
+def test_renaming_leaves_the_results_of_the_examples(path):
+    text = path.read_text(encoding="utf-8").replace("|", "")
+    changed = with_names_changed(text, random.Random(path.name))
+    assert changed != text
+    assert numbers_of(changed) == close(numbers_of(text), 1e-8)
 
-    def defining():
-        snapshot, file, _ = opened({path.name: text})
-        return snapshot, file, [each for each in index_of(snapshot, file).occurrences if each.defines]
 
-    before = numbers_of(path.name)
-    count = len(defining()[2])
-    for turn in chance.sample(range(count), count if LONGER > 1 else min(count, 3)):
-        for new in (chance.choice(words), f"new_{turn}"):
-            snapshot, file, occurrences = defining()
-            try:
-                edits = renaming.rename(snapshot, file, occurrences[turn].stretch.start, new)
-            except reliab.ReliabError:
-                if new not in words:
-                    raise
-                continue
-            if edits:
-                text = edited(snapshot, edits)[path.name]
-                break
-    assert text != path.read_text(encoding="utf-8")
-    Path(path.name).write_text(text, encoding="utf-8")
-    assert numbers_of(path.name) == close(before, 1e-8)
+@pytest.mark.slow
+@examples(10)
+@given(st.data())
+def test_renaming_leaves_the_results_of_random_models(data):
+    text = a_model(data).text()
+    changed = with_names_changed(text, random.Random(text))
+    assert numbers_of(changed) == close(numbers_of(text), 1e-8)

@@ -115,7 +115,9 @@ def test_a_whole_session(write):
             assert await client.hover(main, 1, 24) == "gate top\nNo flow\nP(top) = 0.25 at 48 h (2 days)"
 
             # An unsaved include counts, and has no faults for what only its includer defines.
+            waiting = client.text_document_hover_async(types.HoverParams(**client.at(main, 1, 24)))
             client.type(part, "event pump = 0.25\ngate both = pump and top")
+            assert "P(top)" in (await waiting).contents.value  # an edit of another file does not fail it
             assert "P(top) = 0.125" in await client.hover(main, 1, 24)
             await client.faults(part, 0)
             (place,) = await client.text_document_definition_async(types.DefinitionParams(**client.at(main, 1, 30)))
