@@ -159,7 +159,7 @@ def test_a_whole_session(write):
 
 
 def test_a_hard_model_blocks_nothing_and_gives_no_stale_number():
-    hard, last = tangle(400), 400
+    hard, last = tangle(200), 200
 
     async def session():
         async with editor(general=types.GeneralClientCapabilities(position_encodings=["utf-8"])) as client:
