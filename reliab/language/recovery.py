@@ -40,6 +40,7 @@ _SURELY_A_START = re.compile(
     rf"\s*(?:{'|'.join(_FLAT)})\s+(?:{_NAME})\s*(?:[=\[{{\"]|given\b)|(?:query|assert|mission|include|data)\s+[^\s,:]"
 )
 _DEEPEST_SEARCH = 8  # components and loops inside each other
+_FIRST_RUNS, _SHORTEST_RUN = 16, 64  # a long text starts in several runs, so that an error spoils only a short one
 _MOST_FAULTS = 200  # past this, a run that fails is not halved any more, and only its first error is reported
 
 
@@ -67,7 +68,8 @@ def _runs(
 ) -> Iterator[tuple[list[Statement] | None, int, int]]:
     """The statements of each run of `pieces`, or None if it is reported, with the offsets of its text."""
     offsets = _line_offsets(source)
-    runs = [(0, len(pieces))] if pieces else []
+    size = max(_SHORTEST_RUN, len(pieces) // _FIRST_RUNS)
+    runs = [(first, min(first + size, len(pieces))) for first in reversed(range(0, len(pieces), size))]
     while runs:
         first, last = runs.pop()
         start, end = offsets[pieces[first].first], offsets[pieces[last - 1].last]

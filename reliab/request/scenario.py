@@ -13,7 +13,6 @@ from reliab.errors import ReliabError, did_you_mean, name_list
 from reliab.laws.quantities import Array
 from reliab.model.arithmetic.value import to_floats
 from reliab.model.blocks.block import Block
-from reliab.model.blocks.common_cause import label_of
 from reliab.model.definitions import Definition
 from reliab.model.specification import Specification
 from reliab.model.spelling import spell
@@ -120,14 +119,14 @@ class Scenario:
     def label(self, name: str) -> str:
         """The label of a variable, or of a cause such as `alarm [leak]`. Empty if it has none.
 
-        A part of a block without a label of its own takes that of the block. In a common-cause group, it adds to that.
+        A part of a block without a label of its own takes that of the block.
         """
         definitions = self.specification.definitions
         definition = definitions.get(name) or definitions.get(name.partition(" [")[0])
         if definition is None:
             return ""
         owner = definitions.get(definition.owner)
-        return label_of(definition, definitions) or (owner.label if isinstance(owner, Block) else "")
+        return definition.label or (owner.label if isinstance(owner, Block) else "")
 
     def named(self, name: str | None, kind: type[D], noun: str, test: Callable[[D], bool] = lambda _: True) -> D:
         """The definition called `name`, among those of `kind` that pass `test`. Messages call one of them a `noun`.

@@ -97,6 +97,8 @@ def test_the_label_of_a_layer_says_that_it_fails_and_that_of_a_block_names_its_p
     assert layered.to_frame()["Labels"].tolist() == ["The basin holds [fails]"]
     grouped = reliab.load(EXAMPLES / "safety_function.rel").cutsets("no_trip").to_frame().set_index("Events")
     assert grouped["Labels"]["sensors.s1, sensors.s2"] == "Pressure sensors: s1 alone; Pressure sensors: s2 alone"
+    ranked = reliab.load(EXAMPLES / "safety_function.rel").importance("no_trip").to_frame()
+    assert ranked["Label"].is_unique
 
 
 def test_the_labels_of_a_cut_sequence_keep_its_order():
@@ -122,7 +124,7 @@ def test_safe_outcomes_come_last_in_the_report_and_the_plot():
     found = reliab.loads(TREES).sequences()
     end_states, sequences = map(records, found._report_tables()[1:])
     assert [f"{row['End state']} {row['Tree']}" for row in end_states] == [
-        *("fire all", "fire burst", "fire leak", "spill all", "spill leak", "safe all", "safe burst", "safe leak")
+        *("fire all", "fire burst", "fire leak", "spill leak", "safe all", "safe burst", "safe leak")
     ]
     assert [row["End state"] for row in sequences] == ["fire", "spill", "fire", "safe", "safe"]
     totals, ways = found._charts()

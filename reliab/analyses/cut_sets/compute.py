@@ -9,9 +9,9 @@ from itertools import islice
 import numpy as np
 
 from reliab.analyses.cut_sets.finding import NamedSets, needs_probabilities, sets_of
-from reliab.analyses.cut_sets.labels import element_label
 from reliab.analyses.cut_sets.rest import with_what_is_known
 from reliab.analyses.cut_sets.result import NOUNS, CutSet, CutSets
+from reliab.analyses.labels import element_label
 from reliab.analyses.ranking import rounded
 from reliab.engines.cut_sets.modules import Kind
 from reliab.engines.cut_sets.pruning import NO_LIMITS, Limits

@@ -50,7 +50,7 @@ class Sequences(AnalysisResult):
         return [self._sequences_table(self.sequences), self._end_states_table(end_states)]
 
     def _report_tables(self) -> list[ResultTable]:
-        """The end states, each after any total of several trees, and then the sequences. What is safe comes last in both."""
+        """The end states, each after any total, and then the sequences. What is safe comes last in both."""
         trees = Counter(end.name for end in self.end_states)
         totals = [total for total in self._totals() if trees[total.name] > 1]
         ranked = self._ranked([*totals, *self.end_states])

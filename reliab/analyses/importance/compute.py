@@ -11,6 +11,7 @@ from reliab.analyses.importance.groups import Groups, events_by_group
 from reliab.analyses.importance.parts import Candidate, Parts, parts_at_one_time, worth_ranking
 from reliab.analyses.importance.result import EventImportance, Importance
 from reliab.analyses.importance.worths import of_groups, of_parameters
+from reliab.analyses.labels import element_label
 from reliab.analyses.ranking import rounded
 from reliab.analyses.totals import outcomes_in
 from reliab.errors import name_list, warn
@@ -142,6 +143,7 @@ def _events(
                 risk_achievement_worth=_defined(achievement[i]),
                 risk_reduction_worth=_defined(reduction[i]),
                 label=scenario.label(candidate.variable or candidate.name),
+                _own_label=element_label(scenario, candidate.name),
             )
         )
     return events

@@ -1,7 +1,7 @@
 """The ranking of events by importance, with its table and its chart."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from reliab.errors import name_list
 from reliab.output.charts import Chart, Series, first_of
@@ -38,6 +38,7 @@ class EventImportance:
     risk_reduction_worth: float | None
     """P(T) / P(T | not e)"""
     label: str
+    _own_label: str = field(default="", repr=False, compare=False)  # `label`, with what tells it from others
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,10 +111,13 @@ class Importance(AnalysisResult):
         return [events, *filter(lambda table: table.rows, self._other_tables())]
 
     def _report_tables(self) -> list[ResultTable]:
-        return self._tables(REPORT_DIGITS)
+        return self._with_own_labels()._tables(REPORT_DIGITS)
+
+    def _with_own_labels(self) -> "Importance":
+        return replace(self, events=tuple(replace(each, label=each._own_label or each.label) for each in self.events))
 
     def _data_tables(self) -> list[ResultTable]:
-        return [self._tables()[0], *self._other_tables()]
+        return [self._with_own_labels()._tables()[0], *self._other_tables()]
 
     def _other_tables(self) -> list[ResultTable]:
         initiators: list[list[Cell]] = [

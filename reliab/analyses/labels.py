@@ -1,7 +1,8 @@
-"""The labels of the elements of sets. None may read as the opposite of its element, or as another one."""
+"""The labels of the elements of sets and rankings. None may read as the opposite of its element, or as another one."""
 
 import re
 
+from reliab.model.blocks.common_cause import label_of
 from reliab.model.definitions import Definition
 from reliab.request.scenario import Scenario
 
@@ -26,9 +27,9 @@ def element_label(scenario: Scenario, element: str) -> str:
 
 
 def _label(scenario: Scenario, name: str) -> str:
-    """The label of a variable. The parts of a block share that of the block, so each adds its own name."""
-    definition, label = scenario.specification.definitions[name], scenario.label(name)
-    owner = scenario.specification.definitions.get(definition.owner)
-    if definition.label or not label or not owner or label != owner.label:
-        return label
-    return f"{label} [{name.removeprefix(f'{definition.owner}.')}]"
+    """The label of a variable. The parts of a block share that of the block, so each adds what tells it apart."""
+    definitions = scenario.specification.definitions
+    definition, shared = definitions[name], scenario.label(name)
+    if own := label_of(definition, definitions):
+        return own
+    return f"{shared} [{name.removeprefix(f'{definition.owner}.')}]" if shared else ""
