@@ -74,7 +74,7 @@ class Panel:
 
     def write(self, lines: Sequence[Line], at: Point, align: Literal["left", "center"] = "center") -> None:
         """Add text whose middle, or the middle of whose left edge, is at `at`."""
-        width = max(line.width for line in lines) + _TEXT_MARGIN
+        width = max((line.width for line in lines), default=0) + _TEXT_MARGIN
         inner = text.rows(lines, align).replace("<td ", f'<td width="{width:.0f}" ')
         x, y = at
         if align == "left":

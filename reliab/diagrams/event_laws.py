@@ -84,7 +84,8 @@ def _law(values: Values, expression: Expression) -> str:
     for place, (name, argument, kind) in enumerate(bind(law)):
         figure = spell(_filled(values, argument, _DEEPEST))
         if kind.time_power and not power_of_time(values.specification, _held(values, argument)):
-            figure += _BARE_UNITS.get(kind.time_power, "")
+            unit = _BARE_UNITS.get(kind.time_power, "")
+            figure += unit.removesuffix("s") if figure == "1" else unit
         needs_no_name = place == 0 and (name == "rate" or len(name) == len(law.arguments) == 1)
         arguments.append(figure if needs_no_name else f"{name} {figure}".lstrip())
     return f"{law.function}: {', '.join(arguments)}"

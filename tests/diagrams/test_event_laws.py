@@ -16,6 +16,8 @@ def card(tmp_path, text, name="a", **options):
     [
         ("event a = repairable(1 per 8 years, mttr = 4 hours)", "repairable: 1 per 8 years, mttr 4 hours"),
         ("event a = exponential(2e-6, time = 72)", "exponential: 2e-6 per hour, time 72 hours"),
+        ("event a = exponential(1, time = 1)", "exponential: 1 per hour, time 1 hour"),
+        ("param m = 8 years; event a = exponential(1 / m)", "exponential: 0.125 per year"),
         ("param r = 20 FIT; param t = 6 months; event a = tested(r, t)", "tested: 20 FIT, interval 6 months"),
         ("param r = 0.1 per year; event a = exponential(3 * r)", "exponential: 0.3 per year"),
         ("param r = 2e-6; event a = exponential(r / 4)", "exponential: 5e-7 per hour"),

@@ -12,8 +12,9 @@ from support.pages import Pages
 USERS = "\n".join(f"gate u{n} = shared or atleast(2, e[*])" for n in range(2))
 TREE = f"""title "Feed water"
 event e[1 to 50] = 0.01
+event ` ` = 0.5
 gate shared = e[1] and e[2] "Défaut <b> \\N"
-gate top = u0 and u1
+gate top = u0 and u1 and ` `
 {USERS}"""
 
 
@@ -44,8 +45,8 @@ def test_a_pdf_has_the_pages_of_the_report_with_links_to_the_right_ones(tmp_path
     back = "".join(texts[len(web.pages) :])
     assert all(words in back for words in ("Legend", "Index", "Défaut<b>\\N"))
     for name, entry in web.index.items():
-        assert name in back
-        assert all(name in texts[number - 1] for number in entry.pages)
+        assert name.strip() in back
+        assert all(name.strip() in texts[number - 1] for number in entry.pages)
 
     numbers = {page.indirect_reference.idnum: number for number, page in enumerate(reader.pages, 1)}
     for number, page in web.pages.items():

@@ -57,7 +57,11 @@ def test_every_construct_is_paged(data):
     model = a_model(data)
     if model.maybe():
         add_plant(model)
-    assert_whole(checked(model.text()))
+    try:
+        pages = checked(model.text())
+    except reliab.ImpossibleEvidenceError:  # in the P(...) of one of its numbers
+        pages = checked(model.text(), probabilities=False)
+    assert_whole(pages)
 
 
 @pytest.mark.slow
@@ -100,6 +104,14 @@ def test_a_shared_gate_is_developed_once_and_lists_the_pages_that_use_it():
     assert "A dark circle" in pages.text
 
 
+@pytest.mark.slow
+def test_a_gate_with_too_many_users_to_list_leaves_them_to_the_index():
+    users = "\n".join(f"gate u{n} = atleast(2, shared, e[*])" for n in range(32))
+    pages = checked(events(70) + f"gate shared = e[1] and e[2]\n{users}", probabilities=False)
+    assert "see the index" in pages.text
+    assert {pages.index[f"u{n}"].pages[0] for n in range(32)} <= set(pages.index["shared"].pages)
+
+
 def test_small_trees_share_a_page():
     assert len(checked(events(2) + "\n".join(f"gate g{n} = e[1] or e[2]" for n in range(20))).pages) == 1
 
@@ -122,7 +134,7 @@ def test_gates_under_an_event_tree_say_if_they_lack_its_settings():
 
 
 def test_events_that_feed_nothing_are_named():
-    assert "no top event depends on them: `e[3]`, `e[4]`" in checked(events(10) + "gate top = e[1] or e[2]").text
+    assert "inputs of nothing that is: `e[3]`, `e[4]`" in checked(events(10) + "gate top = e[1] or e[2]").text
 
 
 def test_a_block_diagram_that_does_not_fit_becomes_its_fault_tree():

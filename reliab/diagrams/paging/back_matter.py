@@ -20,7 +20,8 @@ _SAMPLE_WIDTH = 46
 _SAMPLE_SCALE = 0.8
 _SAMPLE_WORDS = {"vote": "k/n", "house": "true"}
 _DIGIT_WIDTH = 5.8
-_WIDEST_NAME = 260
+_NARROW_NAME, _WIDEST_NAME = 90, 260
+_USUAL_NAMES = 0.85  # the share of names that must fit beside their pages; a longer one gets a line to itself
 _LEAST_NUMBERS = 4  # of pages, in one row
 _MOST_COLUMNS = 3
 _MOST_PAGE_ROWS = 12  # in one entry; further pages go into another
@@ -52,8 +53,10 @@ class _Flow:
         self._right, self._bottom = book.paper.inside
         self._number_width = _DIGIT_WIDTH * len(str(len(book.sheets))) + 5
         self._kind_width = max(Line(each.kind, NOTE_SIZE).width for each in book.index) + _CELL_GAP
-        longest_name = max(Line(each.name, NOTE_SIZE, bold=True).width for each in book.index)
-        self._name_width = min(_WIDEST_NAME, longest_name) + 2 * _CELL_GAP
+        widths = sorted(Line(each.name, NOTE_SIZE, bold=True).width for each in book.index)
+        usual = widths[int(_USUAL_NAMES * len(widths))]
+        self._name_width = max(usual, min(widths[-1], _NARROW_NAME)) + 2 * _CELL_GAP
+        self._name_width = min(_WIDEST_NAME, self._name_width)
         least = self._name_width + self._kind_width + _LEAST_NUMBERS * self._number_width + _COLUMN_GAP
         columns = max(2, min(_MOST_COLUMNS, (self._right + _COLUMN_GAP) // least))
         self._width = (self._right + _COLUMN_GAP) // columns - _COLUMN_GAP
@@ -93,7 +96,8 @@ class _Flow:
 
     def entry(self, entry: IndexEntry) -> None:
         """Add the name, the kind and the pages of `entry`, and under them its label."""
-        name = text.wrap(Line(entry.name, NOTE_SIZE, bold=True), self._name_width - _CELL_GAP)
+        name = text.wrap(Line(entry.name, NOTE_SIZE, bold=True), self._width - _CELL_GAP)
+        drop = text.height(name) if max((line.width for line in name), default=0) > self._name_width - _CELL_GAP else 0
         label = text.wrap(Line(entry.label, NOTE_SIZE), self._width - 2 * _CELL_GAP)
         left = self._name_width + self._kind_width
         per_row = max(1, int((self._width - left) // self._number_width))
@@ -101,12 +105,12 @@ class _Flow:
         bold = 0 if entry.kind in ("event", "house event") else entry.pages[0]
         for start in range(0, len(rows), _MOST_PAGE_ROWS):
             some = rows[start : start + _MOST_PAGE_ROWS]
-            above = max(text.height(name), ROW * len(some))
+            above = drop + ROW * len(some)
             x, y = self._take(above + text.height(label))
             sheet = self.sheets[-1]
             sheet.write(name, (x, y))
-            sheet.write([Line(entry.kind, NOTE_SIZE, MUTED)], (x + self._name_width, y))
+            sheet.write([Line(entry.kind, NOTE_SIZE, MUTED)], (x + self._name_width, y + drop))
             for number, row in enumerate(some):
-                sheet.page_numbers(row, (x + left, y + ROW * number), bold)
+                sheet.page_numbers(row, (x + left, y + drop + ROW * number), bold)
             if label:
                 sheet.write(label, (x + _CELL_GAP, y + above))

@@ -48,6 +48,7 @@ def book_of(
     scenario: Scenario, target: Formula | Part | None, probabilities: bool, parts: PartView, paper: Paper
 ) -> Book:
     """The pages of `target`, or of the whole model."""
+    tick("gathering the model for its pages")
     staged = stage(scenario, target, WHOLE, probabilities, parts)
     scene = staged.scene
     if not scene.outline.shown:
@@ -141,7 +142,7 @@ def _notes_on_gaps(scene: Scene, figures: Figures, target: Formula | Part | None
         definitions = outline.definitions
         left = [name for name in scene.values.specification.variables if name not in outline.shown]
         if left := [name for name in left if not isinstance(definitions.get(definitions[name].owner), EventTree)]:
-            yield f"Not drawn, since no top event depends on them: {name_list(left)}."
+            yield f"Not drawn, since they are inputs of nothing that is: {name_list(left)}."
 
 
 def _header(staged: Staged, given: str, target: Formula | Part | None) -> Header:

@@ -16,7 +16,7 @@ _SAMPLE = 300  # nodes by which the usual width is chosen
 _MOST_BREAKS = 2  # in the lines of a card that is not cramped
 _CRAMPED_SHARE = 0.2
 _WIDEST_FOR_A_NAME = 230  # a card grows so far to keep a name on one line, where a search can find it
-_MOST_LINES = 12  # beyond this a card grows wider
+_MOST_LINES = 8  # beyond this a card grows wider
 _WIDEST = 400
 
 
