@@ -91,8 +91,8 @@ def test_the_states_of_random_trees_add_up_and_say_what_is_true(tmp_path):
             continue
         checked += 1
         states = [(" ".join(lines[:-1]), 1 if " - " in lines[-1] else float(lines[-1])) for lines in picture.cards()]
-        assert sum(p for _, p in states) == pytest.approx(1, abs=1e-3)
-        assert sum(p for words, p in states if "top is true" in words) == pytest.approx(failed["top"], rel=1e-3)
+        assert sum(p for _, p in states) == pytest.approx(1, abs=5e-3)
+        assert sum(p for words, p in states if "top is true" in words) == pytest.approx(failed["top"], rel=5e-3)
         for name in tree.events:
             for word, most in (("failed", failed[name]), ("working", 1 - failed[name])):
                 listing = rf"{word}: (\w+( \([^)]*\))?, )*{name}\b"

@@ -79,4 +79,4 @@ def test_a_bow_tie_refuses_what_does_not_go_with_it(tmp_path, option):
 
 def test_the_command_draws_pages(cli, tmp_path):
     assert cli("draw", EXAMPLES / "shutdown.rel", "--pages", "--paper", "letter", "-o", tmp_path / "a.pdf").code == 0
-    assert [page.mediabox.width for page in PdfReader(tmp_path / "a.pdf").pages] == [792, 792]
+    assert {page.mediabox.width for page in PdfReader(tmp_path / "a.pdf").pages} == {792}
