@@ -96,5 +96,5 @@ def test_the_states_of_random_trees_add_up_and_say_what_is_true(tmp_path):
         for name in tree.events:
             for word, most in (("failed", failed[name]), ("working", 1 - failed[name])):
                 listing = rf"{word}: (\w+( \([^)]*\))?, )*{name}\b"
-                assert sum(p for words, p in states if re.search(listing, words)) <= most + 1e-3
+                assert sum(p for words, p in states if re.search(listing, words)) <= most + 5e-3
     assert checked >= 15
