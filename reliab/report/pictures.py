@@ -8,6 +8,7 @@ from reliab.diagrams.bow_tie import bow_tie_page, bow_tie_targets
 from reliab.diagrams.drawing import svg
 from reliab.diagrams.paging import web_pages
 from reliab.diagrams.paging.paper import paper_named
+from reliab.errors import ModelError
 from reliab.model.terms import Reference
 from reliab.report.document import Item, Note, Picture
 from reliab.request.scenario import Scenario
@@ -28,7 +29,15 @@ def diagrams(scenario: Scenario) -> list[Callable[[], Item]]:
         return []
     is_small = bool(specification.parts) or len(specification.variables) <= _MOST_IN_AN_OVERVIEW
     overview: list[Callable[[], Item]] = [lambda: Picture(svg(scenario), is_an_overview=True)] if is_small else []
-    return [*overview, partial(web_pages, scenario)]
+    return [*overview, partial(_pages, scenario)]
+
+
+def _pages(scenario: Scenario) -> Item:
+    """The pages, with probabilities if they can be had. They cannot if the laws have no time."""
+    try:
+        return web_pages(scenario)
+    except ModelError:
+        return web_pages(scenario, probabilities=False)
 
 
 def _bow_tie(scenario: Scenario, tree: str) -> Item:

@@ -156,3 +156,9 @@ def test_the_report_and_the_preview_of_parts_and_dynamic_gates(tmp_path, example
     page = (tmp_path / "m.html").read_text(encoding="utf-8")
     assert in_the_picture in model._repr_svg_()
     assert [words in page for words in (in_the_picture, in_the_text, absent, "Left out")] == [True, True, False, False]
+
+
+def test_a_model_without_a_mission_has_its_pages(tmp_path):
+    text = "event a = exponential(1e-3); event b = 0.1; gate top = a or b; assert P(top at 5 hours) < 1; query b"
+    reliab.loads(text).report(tmp_path / "m.html")
+    assert 'data-name="top"' in (tmp_path / "m.html").read_text(encoding="utf-8")
