@@ -73,6 +73,12 @@ def sections(scenario: Scenario, attempt: Attempt, outcomes: Sequences | None) -
     formulas = _formulas_asked(scenario)
     if outcomes and not specification.queries and not numbers:
         ends = leading_end_states(specification, outcomes)
+        if (
+            not ends and len(formulas) > _MOST_TARGETS and not specification.requirements
+        ):  # any choice would be by chance
+            hint = "The model asks for nothing. Add a `query` for the frequencies and the events that matter."
+            yield Section("Not analysed", [], hint)
+            formulas = []
         numbers = [end for end in ends if not isinstance(end, Formula)]
         formulas = [*(end for end in ends if isinstance(end, Formula)), *formulas]
     yield from _for_what_is_asked(scenario, numbers, formulas)

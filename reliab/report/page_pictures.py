@@ -28,7 +28,7 @@ def pages_html(pages: WebPages) -> str:
     )
     entries = "\n".join(map(_entry, pages.index))
     index = f'<h3 id="index">Index of the diagrams</h3>\n<ul class="index">{entries}</ul>'
-    return "\n".join([notes, _SEARCH, sheets, index])
+    return "\n".join([f'<div class="few">{notes}</div>', _SEARCH, sheets, index])
 
 
 def _entry(entry: IndexEntry) -> str:

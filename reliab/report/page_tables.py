@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from reliab.output.tables import Cell, ResultTable, Worded, escape, is_blank, show_cell
+from reliab.output.units import Measured
 from reliab.report.requirements import FAILS, HOLDS, UNJUDGED
 
 _ALL_DIGITS = 15  # that a float is sure to keep
@@ -24,7 +25,7 @@ def table_html(table: ResultTable, anchors: Mapping[str, str]) -> str:
     if rows := [f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True)]:
         head = f"<thead>{rows.pop(0)}</thead>" if table.header else ""
         body = "\n".join(rows)
-        look = "table few" if len(rows) <= _FEW_ROWS else "table"
+        look = "table few" if len(rows) <= _FEW_ROWS or not table.header else "table"
         parts.append(f'<div class="{look}"><table>{head}<tbody>{body}</tbody></table></div>')
     parts += [f'<p class="note">{prose(note)}</p>' for note in table.notes]
     return "\n".join(parts)
@@ -38,6 +39,8 @@ def prose(text: str) -> str:
 def _column(table: ResultTable, position: int, cells: Sequence[Cell], anchors: Mapping[str, str]) -> list[str]:
     """The elements of one column, with its heading first if the table has a header."""
     heading = table.header[position] if table.header else ""
+    if heading and len(cells) > 1:
+        heading, cells = _with_unit_in_heading(heading, cells)
     elements = [f"<th>{escape(heading)}</th>"] if table.header else []
     look = "prose" if any(isinstance(cell, str) and len(cell) > _LONG_TEXT for cell in cells) else "short"
     for cell in cells:
@@ -49,6 +52,20 @@ def _column(table: ResultTable, position: int, cells: Sequence[Cell], anchors: M
         else:
             elements.append(f"<td>{_number(text)}</td>")
     return elements
+
+
+def _with_unit_in_heading(heading: str, cells: Sequence[Cell]) -> tuple[str, Sequence[Cell]]:
+    """The heading and the cells of a column, with the unit said once if all its numbers have the same."""
+    units = {
+        cell.unit if isinstance(cell, Measured) and not cell.second else None for cell in cells if cell is not None
+    }
+    unit = units.pop() if len(units) == 1 else None
+    if not unit or not unit.name:
+        return heading, cells
+    bare = unit._replace(name="")
+    return f"{heading} ({unit.name})", [
+        cell._replace(unit=bare) if isinstance(cell, Measured) else cell for cell in cells
+    ]
 
 
 def _number(text: str) -> str:
