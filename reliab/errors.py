@@ -49,9 +49,12 @@ class ReliabWarning(UserWarning):
 class Source:
     """A named text: a file, or a formula given as an argument."""
 
-    def __init__(self, name: str, text: str) -> None:
+    citations: dict[int, str] | None = None  # only a table of data has these: the sources of its rows, by line
+
+    def __init__(self, name: str, text: str, citations: dict[int, str] | None = None) -> None:
         self.name = name
         self.text = text
+        self.citations = citations
 
     @cached_property
     def lines(self) -> list[str]:

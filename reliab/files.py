@@ -209,3 +209,12 @@ def as_path(path: str | os.PathLike[str]) -> Path:
         return Path(path)
     except TypeError:
         raise ReliabError(f"{path!r} is not a path") from None
+
+
+def from_the_model(name: str, model_name: str) -> str:
+    """The path `name` as seen from the folder of a model's first file. Outside that folder, it keeps one folder."""
+    if name.startswith("<"):  # a text or a frame
+        return name
+    path = Path(os.path.abspath(name))
+    folder = Path(os.path.abspath(model_name.partition(" + ")[0])).parent
+    return path.relative_to(folder).as_posix() if path.is_relative_to(folder) else f".../{path.parent.name}/{path.name}"

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from reliab.errors import Diagnostic, ModelError, ReliabError, ResourceLimitError, Source
-from reliab.files import DEEPEST_INCLUDE, INCLUDES_TOO_DEEP, as_source, cycle_of_includes, read_bytes
+from reliab.files import DEEPEST_INCLUDE, INCLUDES_TOO_DEEP, as_source, cycle_of_includes, from_the_model, read_bytes
 from reliab.formats import recognition
 from reliab.model.checks.checker import check
 from reliab.model.components.patterns import yield_to_groups
@@ -86,7 +86,7 @@ class _Loader:
 
     def _content(self, path: Path) -> bytes:
         data = read_bytes(path)
-        self._files.append((path.name, hashlib.sha256(data).hexdigest()))
+        self._files.append((from_the_model(str(path), self._draft.name), hashlib.sha256(data).hexdigest()))
         return data
 
     def _table(self, table: Table) -> tuple[str, bytes]:

@@ -7,7 +7,7 @@ from reliab.analyses.queries.compute import asked_at_the_mission
 from reliab.analyses.queries.result import Run
 from reliab.errors import ReliabError, recorded_warnings, warn
 from reliab.files import File, as_path, write_whole
-from reliab.model.inspection import lacks_probability
+from reliab.model.inspection import is_random, lacks_probability
 from reliab.request.arguments import Options
 from reliab.request.cautions import warn_about
 from reliab.request.model_base import ModelBase
@@ -31,10 +31,11 @@ class ReportMethods(ModelBase):
             warn_about(scenario, asked_at_the_mission(scenario.values))
             tried = attempt(scenario)
             asks_nothing = not specification.queries and not specification.requirements
-            is_qualitative = asks_nothing and any(map(lacks_probability, specification.definitions.values()))
+            chances = list(filter(is_random, specification.definitions.values()))
+            is_qualitative = asks_nothing and bool(chances) and all(map(lacks_probability, chances))
             if not is_qualitative and not tried.answers and not tried.verdicts:
                 tried.raise_if_refused()
-            report = gathered(scenario, self._specification, tried, warnings, with_pictures=is_a_page)
+            report = gathered(scenario, self._specification, options, tried, warnings, with_pictures=is_a_page)
             if is_a_page:
                 from reliab.report.page import page
 

@@ -19,6 +19,7 @@ from reliab.formats.mef.writer import write_mef
 from reliab.formats.recognition import SUFFIXES, suffix_of
 from reliab.language.writer import write_rel
 from reliab.model.arithmetic.value import single
+from reliab.model.citations import cited_for
 from reliab.model.coupling import dynamic_gates
 from reliab.model.definitions import Layer, Parameter
 from reliab.model.inspection import changes_with_time, distributions_in
@@ -78,7 +79,7 @@ def _left_out(specification: Specification, name: str) -> list[Diagnostic]:
     costs = [d.name for d in definitions if isinstance(d, Upgrade) or (isinstance(d, Layer) and d.cost)]
     rest = [d.name for d in definitions if isinstance(d, Network) or (isinstance(d, EventTree) and d.frequency)]
     remarks = list(dict.fromkeys(remark.word for remark in specification.remarks))
-    cited = [definition.name for definition in definitions if definition.citation]
+    cited = [definition.name for definition in definitions if cited_for(definition)]
     return [
         *_warning(f"{name} has no place for the model's", remarks),
         *_warning(f"{name} has no sources, so it leaves out those of", cited),

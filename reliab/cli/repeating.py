@@ -18,7 +18,7 @@ from reliab.files import Reading, reading, stamp_of
 _WATCH = argument("--watch", "do it again whenever one of the model's files is saved, until Ctrl-C")
 _POLL_SECONDS = 0.1
 _OUTCOMES = {0: "done", 1: "done, and an assert did not pass"}  # by exit code
-_FAILED = "failed, so any earlier output is out of date"
+_FAILED = "failed, so any output that it did not write again is out of date"
 
 
 def add_watch_flag(*commands: str) -> None:

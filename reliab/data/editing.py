@@ -1,6 +1,5 @@
 """A draft whose definitions the rows of tables look up and replace."""
 
-from dataclasses import replace
 from typing import TypeVar
 
 from reliab.data.rows import Row
@@ -40,16 +39,6 @@ class Editor:
         else:
             self.positions[definition.name] = len(definitions)
             definitions.append(definition)
-
-    def put_from(self, row: Row, definition: Definition) -> None:
-        """`put`, with the source that `row` gives."""
-        old = self.find(definition.name)
-        citation = row.citation
-        if old and old.citation:
-            kept = set(map(id, walk(*definition.terms())))
-            numbers = [term for term in walk(*old.terms()) if isinstance(term, Number | ParameterName)]
-            citation = row.citation_after(old.citation, any(id(term) in kept for term in numbers))
-        self.put(replace(definition, citation=citation))
 
     def claim(self, name: str, place: Place) -> None:
         """Note that a row sets `name`, which no other may."""

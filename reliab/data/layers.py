@@ -24,7 +24,7 @@ def apply_layer(editor: Editor, row: Row) -> None:
     if "label" in row:
         settings["label"] = row.text("label")
     if isinstance(old, Layer):
-        editor.put_from(row, replace(old, **settings))
+        editor.put(replace(old, **settings))
     else:
         _add_layer(editor, row, defense, name, settings)
 
@@ -38,7 +38,7 @@ def _add_layer(editor: Editor, row: Row, defense: Defense, name: str, settings: 
     if other := editor.find(name):
         raise BadValue(f"`{name}` is defined twice", row.place, f"it is already {other.noun}")
     row.needed("stops")
-    editor.put_from(row, Layer(name, **settings, owner=defense.name, place=row.place))
+    editor.put(Layer(name, **settings, owner=defense.name, place=row.place))
     editor.put(replace(defense, layers=(*defense.layers, Reference(name, place=row.place))))
 
 

@@ -95,7 +95,6 @@ class Links:
         elif link_row.one_way is not None:
             link = replace(link, one_way=False)
         link = replace(link, label=row.text("label", link.label))
-        link = replace(link, citation=row.citation_after(link.citation, keeps_numbers="time" not in row))
         if "time" in row:
             time = row.number("time")
             self._editor.warn_of_losses(row, link.time, time)
@@ -134,11 +133,11 @@ class Links:
         place = row.cells[keys[0]].place
         law = event_law(self._editor, row, keys, own.probability if own else None)
         name = own.name if own else own_event(network, str(link), law, "", place, self._editor.positions).name
-        event = Event(name, law, label=link.label, owner=network, place=place)
+        event = Event(name, law, label=link.label, citation=link.citation, owner=network, place=place)
         if not own and link.down is not None:
             message = f"this takes the place of `down = {spell(link.down)}`, which no longer fails `{link}`"
             row.warn(message, place, "to keep both, make the availability an event in `down`")
-        self._editor.put_from(row, event)
+        self._editor.put(event)
         return Reference(event.name, place=event.place)
 
 

@@ -47,10 +47,6 @@ class Row:
             raise BadValue(f"this row has no `{key}`", self.place, "fill it in, or start the row with #")
         return self.cells[key].text
 
-    def citation_after(self, old: str, keeps_numbers: bool) -> str:
-        """The source of what this row has changed. The `old` one stands only if some of its numbers do."""
-        return "; ".join(dict.fromkeys(filter(None, (old if keeps_numbers else "", self.citation))))
-
     def warn(self, message: str, place: Place | None, hint: str) -> None:
         self.notes.append(Diagnostic.warning(message, place, hint))
 
@@ -132,7 +128,10 @@ def _suits_repair(unit: str, key: str) -> bool:
 def rows_of(
     sheet: Sheet, kind: str, names: Container[str], notes: list[Diagnostic]
 ) -> Iterator[tuple[Row, BadValue | None]]:
-    """Each row but remarks and repeats of the header, with the fault in its layout if it has one."""
+    """Each row but remarks and repeats of the header, with the fault in its layout if it has one.
+
+    The sources that the rows name are noted on the sheet's text, where `model/citations.py` finds them.
+    """
     columns = columns_of(sheet.header)
     keys = [key for key, _ in columns]
     lines = [cells for cells in sheet.rows if not _is_remark(cells) and not _repeats_header(cells, sheet.header)]
@@ -142,9 +141,12 @@ def rows_of(
     ]
     numerals = Numerals((cell for cells in filled for key, cell in cells.items() if key in NUMBERS), names)
     units = {key: unit for key, unit in columns if unit}
+    citations = sheet.header[0].place.source.citations = {}
     for cells, by_key in zip(lines, filled, strict=True):
         sources = [cell.text for key, cell in zip(keys, cells, strict=False) if key in SOURCES and cell.text]
         row = Row(by_key, cells[0].place, units, numerals, notes, "; ".join(sources))
+        if row.citation:
+            citations.update((cell.place.line, row.citation) for cell in cells)
         yield _on_demand(row), _layout_fault(row, keys, cells)
 
 

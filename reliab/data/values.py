@@ -82,25 +82,26 @@ class Values:
         if isinstance(old, House):
             if keys[0] not in ("value", "probability", "unavailability"):
                 raise BadValue(f"`{name}` is a house event, which has no `{keys[0]}`", place, "use the column `value`")
-            editor.put_from(row, replace(old, value=yes_or_no(row.cells[keys[0]]), label=label))
+            editor.put(
+                replace(old, value=yes_or_no(row.cells[keys[0]]), label=label, citation=row.citation, place=place)
+            )
         elif isinstance(old, EventTree):
-            editor.put_from(row, replace(old, frequency=self._frequency(row, keys[0], old), label=label))
+            editor.put(replace(old, frequency=self._frequency(row, keys[0], old), label=label))
         elif isinstance(old, Event):
             law = event_law(editor, row, keys, old.probability)
             # A link knows its own event by its place.
-            editor.put_from(row, replace(old, probability=law, label=label, place=old.place if old.owner else place))
+            editor.put(replace(old, probability=law, label=label, place=old.place if old.owner else place))
         elif old is None and mentioned[name] is not ParameterName:
-            editor.put_from(row, Event(name, event_law(editor, row, keys, None), label=label, place=place))
+            editor.put(Event(name, event_law(editor, row, keys, None), label=label, place=place))
         elif name in parameters and is_law(editor.resolved(parameters[name])):
-            editor.put_from(
-                row, Parameter(name, event_law(editor, row, keys, parameters[name]), label=label, place=place)
-            )
+            law = event_law(editor, row, keys, parameters[name])
+            editor.put(Parameter(name, law, label=label, citation=old.citation if old else "", place=place))
         else:
             value = parameter_value(row, keys[0], name, roles, parameters)
             editor.warn_of_losses(row, parameters.get(name), row.number(keys[0]))
             if len(keys) > 1:
                 row.warn(f"`{name}` is a parameter, so `{keys[1]}` is ignored", place, "give it a row of its own")
-            editor.put_from(row, Parameter(name, value, label=label, place=place))
+            editor.put(Parameter(name, value, label=label, place=place))
 
     def _frequency(self, row: Row, key: str, tree: EventTree) -> Expression:
         """The frequency that a row gives an initiator. It needs a unit, since tables have those per year as a rule."""

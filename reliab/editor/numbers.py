@@ -16,6 +16,7 @@ from reliab.editor.symbols import ARGUMENT, VARIABLE
 from reliab.editor.texts import Snapshot, Stretch
 from reliab.errors import ReliabError, ReliabWarning, ResourceLimitError, caught_warnings
 from reliab.files import Reading
+from reliab.model.citations import cited_for
 from reliab.model.components.matching import family
 from reliab.model.definitions import TWO_STATES, Definition, Parameter
 from reliab.model.specification import Specification
@@ -55,7 +56,10 @@ def hover(snapshot: Snapshot, subject: Subject) -> list[str]:
     found = _meant(model._specification, subject)
     if len(found) == 1:
         title = lines[0] if lines else f"{found[0].name}, {found[0].noun}"
-        lines = _heading(title, found[0].label or subject.label, found[0].citation or subject.source)
+        lines = _heading(title, found[0].label or subject.label, cited_for(found[0]))
+    elif found:  # a table may have given the copies sources of their own
+        sources = set(map(cited_for, found))
+        lines = heading(subject._replace(source=sources.pop() if len(sources) == 1 else ""))
     found = [each for each in found if each.state_names() or isinstance(each, Parameter)]
     if not found:
         return lines
@@ -71,10 +75,20 @@ def hover(snapshot: Snapshot, subject: Subject) -> list[str]:
         return heading(subject)
     if len(found) > _MOST_COPIES:
         lines.append(f"... and {len(found) - _MOST_COPIES:,} more, which may differ")
+    if trees := _trees_that_set(model._specification, found[:_MOST_COPIES]):
+        lines.append(f"That is with the house events as declared, and not as they are set by {', '.join(trees)}")
     if os.path.realpath(subject.root) != subject.stretch.file:
         lines.append(f"In the model of {os.path.basename(subject.root)}")
     cautions = [each.message for each in caught if issubclass(each.category, ReliabWarning)]
     return [*lines, *dict.fromkeys(f"Warning: {_first_line(caution)}" for caution in cautions)]
+
+
+def _trees_that_set(specification: Specification, found: list[Definition]) -> list[str]:
+    """The event trees that set a house event under the variables in `found`, other than their own outcomes."""
+    outside = [use for each in found if each.state_names() and not specification.initiator(use := Reference(each.name))]
+    by_tree = specification.tree_settings.by_tree
+    under = set(specification.cone(outside)) if by_tree else set()
+    return [tree for tree, houses in by_tree.items() if not under.isdisjoint(houses)]
 
 
 def _first_line(message: object) -> str:
@@ -118,7 +132,7 @@ def _meant(specification: Specification, subject: Subject) -> list[Definition]:
     definitions = specification.definitions
     if subject.is_full:
         return [definitions[subject.name]] if subject.name in definitions else []
-    names = set()
+    names, families = set(), set()
     stack: list[Any] = [definitions, specification.queries, specification.requirements, specification.mission]
     while stack:
         item = stack.pop()
@@ -129,6 +143,12 @@ def _meant(specification: Specification, subject: Subject) -> list[Definition]:
             stack += [getattr(item, field.name) for field in dataclasses.fields(item) if field.name != "place"]
             if isinstance(item, Definition | Reference | ParameterName) and _is_at(item, subject):
                 names.add(item.name)
+                if isinstance(item, Definition):
+                    families.add(family(item.name))
+    for name, definition in definitions.items() if families else ():
+        # A copy that a table has set has the place of its row, and is known by the family of its name.
+        if definition.place and definition.place.source.citations is not None and family(name) in families:
+            names.add(name)
     return [definition for name, definition in definitions.items() if name in names]
 
 

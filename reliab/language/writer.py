@@ -17,6 +17,7 @@ from reliab.laws.quantities import Chance
 from reliab.model import structures
 from reliab.model.arithmetic.value import from_chance
 from reliab.model.blocks.block import Block, Setting
+from reliab.model.citations import citation_of, cited_for
 from reliab.model.definitions import (
     TWO_STATES,
     Defense,
@@ -115,9 +116,8 @@ def _state_in_block(name: str) -> str:
 
 
 def _block(heading: str, definition: Definition, lines: Iterable[str]) -> str:
-    return "\n".join(
-        [f"{heading}{_texts(definition.label, definition.citation)} {{", *(f"  {line}" for line in lines), "}"]
-    )
+    citation = "" if isinstance(definition, structures.Network) else cited_for(definition)  # its links have their own
+    return "\n".join([f"{heading}{_texts(definition.label, citation)} {{", *(f"  {line}" for line in lines), "}"])
 
 
 def _formula(opening: str, formula: Formula) -> str:
@@ -134,7 +134,7 @@ def _formula(opening: str, formula: Formula) -> str:
 
 
 def _statement(definition: Definition, definitions: Mapping[str, Definition]) -> str:
-    name, label = spell_name(definition.name), _texts(definition.label, definition.citation)
+    name, label = spell_name(definition.name), _texts(definition.label, cited_for(definition))
     match definition:
         case Parameter():
             return f"param {name} = {spell(definition.value)}{label}"
@@ -211,7 +211,7 @@ def _table(table: Table | FullTable, states: Sequence[str] | None, rows: Sequenc
     if not table.parents:
         _, values = rows[0]
         prior = f"[{values}]" if states else values
-        return f"{heading} = {prior}{_texts(table.label, table.citation)}"
+        return f"{heading} = {prior}{_texts(table.label, cited_for(table))}"
     keys = [_row_key(pattern) for pattern, _ in rows]
     width = min(max(map(len, keys)), _WIDEST_PADDED_KEY) + len(":")
     lines = [f"{key + ':':{width}} {values}" for key, (_, values) in zip(keys, rows, strict=True)]
@@ -251,7 +251,7 @@ def _layer(layer: Definition) -> str:
     assert isinstance(layer, Layer)
     settings = {key: getattr(layer, key) for key in (*layer.numbers(), "disabled_by")}
     name = spell_name(layer.name.removeprefix(f"{layer.owner}."))
-    return f"layer {name}: {_settings(settings)}{_texts(layer.label, layer.citation)}"
+    return f"layer {name}: {_settings(settings)}{_texts(layer.label, cited_for(layer))}"
 
 
 def _network_lines(network: structures.Network, definitions: Mapping[str, Definition]) -> Iterator[str]:
@@ -271,17 +271,20 @@ def _network_lines(network: structures.Network, definitions: Mapping[str, Defini
         own_name = event.name.removeprefix(network.name + ".")
         return text if own_name == usual_name else f"{text}, name = {spell_name(own_name)}"
 
-    def citation(down: Formula | None) -> str:
-        """The source of a part's own event."""
+    def citation(down: Formula | None, link: structures.Link | None = None) -> str:
+        """The source of a part's own event, and of the time of a `link`."""
         event = definitions[down.name] if isinstance(down, Reference) else None
-        return event.citation if event and event.owner == network.name else ""
+        own = event if isinstance(event, Event) and event.owner == network.name else None
+        numbers = [number for number in (own and own.probability, link and link.time) if number]
+        part = link or own
+        return citation_of(part.citation if part else "", *numbers)
 
     for link in network.links:
         line = f"{_state_in_block(link.start)} {'->' if link.one_way else '--'} {_state_in_block(link.end)}"
         settings = [text for text in (_settings({"time": link.time}), failure(link.down, str(link))) if text]
         if settings:
             line += f": {', '.join(settings)}"
-        yield line + _texts(link.label, citation(link.down) or link.citation)
+        yield line + _texts(link.label, citation(link.down, link))
     for junction in network.junctions:
         down = failure(junction.down, junction.name)
         yield f"junction {_state_in_block(junction.name)}: {down}{_texts(junction.label, citation(junction.down))}"

@@ -49,27 +49,36 @@ def assemble(block: Lines, faults: list[Diagnostic]) -> list[Definition]:
 
 
 def _defense(defense: Defense, lines: tuple[Layer, ...]) -> list[Definition]:
-    """The defense and its layers, which are named `defense.layer`."""
-    layers = [replace(layer, name=f"{defense.name}.{layer.name}", owner=defense.name) for layer in lines]
-    return [replace(defense, layers=tuple(Reference(layer.name, place=layer.place) for layer in layers)), *layers]
+    """The defense and its layers, which are named `defense.layer`. Its source goes to those that have none."""
+    layers = [
+        replace(
+            layer, name=f"{defense.name}.{layer.name}", owner=defense.name, citation=layer.citation or defense.citation
+        )
+        for layer in lines
+    ]
+    references = tuple(Reference(layer.name, place=layer.place) for layer in layers)
+    return [replace(defense, layers=references, citation=""), *layers]
 
 
 def _network(network: Network, lines: tuple[NetworkLine, ...]) -> list[Definition]:
-    """The network, and an event for each link or junction that is given an `availability`."""
+    """The network, and an event for each link or junction that is given an `availability`.
+
+    The network's source goes to the lines that have none.
+    """
     links, junctions = [], []
     events: dict[str, Event] = {}
     for line in lines:
-        down = line.down
+        down, citation = line.down, line.citation or network.citation
         if line.availability is not None:
             part = line.name or str(line.link or line.start)
             event = structures.own_event(network.name, part, line.availability, line.label, line.place, events)
-            events[event.name] = replace(event, citation=line.citation)
+            events[event.name] = replace(event, citation=citation)
             down = Reference(event.name, place=event.place)
         if line.link:
-            links.append(replace(line.link, down=down))
+            links.append(replace(line.link, down=down, citation=citation))
         elif down:
             junctions.append(Junction(line.start, down, line.label, place=line.place))
-    return [replace(network, links=tuple(links), junctions=tuple(junctions)), *events.values()]
+    return [replace(network, links=tuple(links), junctions=tuple(junctions), citation=""), *events.values()]
 
 
 def _event_tree(

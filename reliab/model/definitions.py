@@ -33,7 +33,7 @@ class Definition(Located):
     name: str
     label: str = field(default="", kw_only=True)
     owner: str = field(default="", kw_only=True)  # the definition whose statement this is a part of
-    citation: str = field(default="", kw_only=True, compare=False)  # its `source`: where its numbers come from
+    citation: str = field(default="", kw_only=True, compare=False)  # its `source`; `citations.py` reads it
 
     noun: ClassVar[str]  # what a message calls it, such as "a gate"
     sides: ClassVar[tuple[str, str]] = ("does not occur", "occurs")  # the words for false and for true

@@ -41,7 +41,17 @@ from reliab.model.definitions import TWO_STATES, Defense, Definition, Event, Lay
 from reliab.model.inspection import changes_with_time, distributions_in, lacks_probability
 from reliab.model.specification import NumberQuery, Query, Specification
 from reliab.model.structures import EventTree, Markov, Sequence, Upgrade
-from reliab.model.terms import Disconnected, Expression, Formula, ParameterName, Question, Reference, Total, walk
+from reliab.model.terms import (
+    Disconnected,
+    Expression,
+    Formula,
+    Operation,
+    ParameterName,
+    Question,
+    Reference,
+    Total,
+    walk,
+)
 from reliab.output.results import AnalysisResult
 from reliab.report.answers import required_measures
 from reliab.report.end_states import leading_end_states
@@ -124,7 +134,12 @@ def _formulas_asked(scenario: Scenario) -> list[Formula]:
         in_trees = {Reference(definition.name) for definition in specification.needed(*terms)}
         tops = [top.question for top in queries_of(scenario.values) if isinstance(top, Query)]
         questions += [top for top in tops if top.target not in in_trees and not specification.initiator(top.target)]
-    return list(dict.fromkeys(question.target for question in questions if question.given is None))
+    return list(dict.fromkeys(_failure_in(question.target) for question in questions if question.given is None))
+
+
+def _failure_in(formula: Formula) -> Formula:
+    """`formula` without a `not` around it. What is worth analysing in `P(not down)` is how `down` comes about."""
+    return formula.operands[0] if isinstance(formula, Operation) and formula.operator == "not" else formula
 
 
 def _for_what_is_asked(scenario: Scenario, numbers: list[Expression], asked: list[Formula]) -> Iterator[Section]:

@@ -1,6 +1,7 @@
 """What a report says of end states beyond the table of sequences: their averages, and which of them to analyse."""
 
 from reliab.analyses.event_trees.result import Sequences
+from reliab.errors import name_list
 from reliab.laws.quantities import HOURS_IN_YEAR
 from reliab.model.end_states import EndStates
 from reliab.model.safe_ends import safe_end_states
@@ -21,22 +22,23 @@ def averages_table(scenario: Scenario, found: Sequences) -> ResultTable:
             totals[end.name] = totals.get(end.name, 0.0) + scenario.number(mean) * HOURS_IN_YEAR
     safe = safe_end_states(scenario.specification)
     ranked = sorted(totals, key=lambda name: (name in safe, -totals[name]))
-    rows: list[list[Cell]] = [[name, totals[name], found.frequencies[name]] for name in ranked]
+    unknown = list(dict.fromkeys(end.name for end in found.end_states if end.name not in totals))
+    rows: list[list[Cell]] = [[name, None, None] for name in unknown]
+    rows += [[name, totals[name], found.frequencies[name]] for name in ranked]
+    gaps = [f"A tree without a frequency leads to {name_list(unknown)}, so no total is known."] if unknown else []
     note = "The frequencies change with time. The tables below hold at the end of the mission, and are no averages."
     header = ("End state", "Per year, on average", "Per year, at the end")
-    return ResultTable("Over the mission", header, rows, [note], REPORT_DIGITS)
+    return ResultTable("Over the mission", header, rows, [*gaps, note], REPORT_DIGITS)
 
 
 def leading_end_states(specification: Specification, found: Sequences) -> list[Target]:
-    """The end states that are neither safe nor the usual outcome of a tree, with the most frequent first.
+    """The end states that are neither safe nor the usual outcome of all their trees, the most frequent first.
 
     There are none if the model has so many that the most frequent are unlikely to be those that matter.
     """
-    usual: dict[str, tuple[float, str]] = {}
-    for end in found.end_states:
-        usual[end.tree] = max(usual.get(end.tree, (0.5, "")), (end.probability, end.name))
-    dull = safe_end_states(specification) | {name for _, name in usual.values()}
-    ends = [end for end in found.end_states if end.name not in dull and end.probability]
+    safe = safe_end_states(specification)
+    unusual = {end.name for end in found.end_states if 0 < end.probability <= 0.5}  # in some tree
+    ends = [end for end in found.end_states if end.name in unusual - safe and end.probability]
     if len({end.name for end in ends}) > _MOST_END_STATES:
         return []
     ends.sort(key=lambda end: (-found.frequencies.get(end.name, 0), -end.probability))

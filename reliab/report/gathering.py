@@ -1,6 +1,6 @@
 """All that a report says, chapter by chapter."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from reliab.analyses.event_trees.compute import sequences
@@ -22,6 +22,8 @@ from reliab.report.end_states import averages_table
 from reliab.report.input_table import input_table
 from reliab.report.quoting import as_written, reason_of, where, wording_of
 from reliab.report.requirements import requirements_table
+from reliab.request.arguments import Options
+from reliab.request.cases import by_name
 from reliab.request.scenario import Scenario
 from reliab.version import VERSION
 from reliab.watch import seconds_left, watching
@@ -30,14 +32,19 @@ _SECONDS_PER_PART = 60.0
 
 
 def gathered(
-    scenario: Scenario, loaded: Specification, attempt: Attempt, warnings: Sequence[Diagnostic], with_pictures: bool
+    scenario: Scenario,
+    loaded: Specification,
+    options: Options,
+    attempt: Attempt,
+    warnings: Sequence[Diagnostic],
+    with_pictures: bool,
 ) -> Report:
-    """The report of `scenario`, which is the model that was `loaded` with the caller's changes.
+    """The report of `scenario`, which is the model that was `loaded` under the caller's `options`.
 
     `warnings` is the record of those given since loading. It grows while the analyses run, and is read last.
     """
     specification = scenario.specification
-    inputs, changes = input_table(scenario, loaded)
+    inputs = input_table(scenario, loaded, new_time=options.get("time") is not None)
     opening = [
         _chapter_of("Requirements", requirements_table(scenario.values, attempt)),
         _chapter_of("Measures", measures_table(scenario, attempt)),
@@ -52,15 +59,20 @@ def gathered(
     place.append(_chapter_of("Probabilities", probabilities_table(scenario, attempt)))
     opening.append(_chapter_of("Assumptions", _assumptions(specification)))
     body += map(_analysed, sections(scenario, attempt, outcomes))
+    if given := scenario.given():
+        body = [Chapter(title, [Note(f"Under `{given}`."), *items]) for title, items in body if items]
     body += [_chapter_of("Dynamic gates and rules", _dynamics(specification)), _chapter_of("Inputs", inputs)]
     if with_pictures:
         body.append(Chapter("Diagrams", list(map(_within_limits, pictures.diagrams(scenario)))))
     doubts = distinct([*specification.warnings, *warnings])
-    chapters = [*opening, _warnings(doubts), *body, Chapter("About this report", [_provenance(specification)])]
+    chapters = [
+        *opening,
+        _warnings(doubts, specification),
+        *body,
+        Chapter("About this report", [_provenance(specification)]),
+    ]
     chapters = [chapter for chapter in chapters if chapter.items]
-    if scenario.given():
-        changes.append(scenario.given())
-    summaries = _summaries(attempt, doubts, changes, chapters)
+    summaries = [*_verdicts(attempt, scenario.given()), *_cautions(_changes(scenario, options), doubts, chapters)]
     return Report(specification.about.title or _file_of(specification), _facts(scenario), summaries, chapters)
 
 
@@ -119,38 +131,49 @@ def _with_unit(time: Expression) -> str:
     return f"{as_written(time)} hours" if isinstance(time, Number) else as_written(time)
 
 
-def _summaries(
-    attempt: Attempt, warnings: Sequence[Diagnostic], changes: Sequence[str], chapters: Sequence[Chapter]
-) -> list[Summary]:
-    """The verdict on all requirements together, and all else that a reader must know before trusting it."""
-    summaries = []
+def _changes(scenario: Scenario, options: Options) -> list[str]:
+    """All that the caller has changed, as the caller wrote it."""
+    changes = [f"{name} = {value!s}" for name, value in by_name(options.get("params")).items()]
+    if options.get("time") is not None:
+        changes.append(f"time = {options['time']!s}")
+    return [*changes, scenario.given()] if scenario.given() else changes
+
+
+def _verdicts(attempt: Attempt, interventions: str) -> Iterator[Summary]:
+    """The verdict on all requirements together. They leave out `interventions`, and then so does the verdict."""
     unjudged = len(attempt.unjudged())
     count = len(attempt.verdicts) + unjudged
+    scope = f", without {interventions}" if interventions else ""
     if failed := sum(not verdict.passed for _, verdict in attempt.verdicts):
-        summaries.append(Summary(f"Requirements that FAIL: {failed} of {count}", "bad"))
+        yield Summary(f"Requirements that FAIL: {failed} of {count}{scope}", "bad")
     if unjudged:
-        summaries.append(Summary(f"Requirements that could NOT be judged: {unjudged} of {count}", "bad"))
+        yield Summary(f"Requirements that could NOT be judged: {unjudged} of {count}", "bad")
     if count and not failed and not unjudged:
-        summaries.append(Summary("Every requirement holds", "good"))
+        yield Summary(f"Every requirement holds{scope}", "plain" if interventions else "good")
     if unanswered := len(attempt.refusals) - unjudged:
-        summaries.append(Summary(f"Queries without an answer: {unanswered}", "bad"))
+        yield Summary(f"Queries without an answer: {unanswered}", "bad")
+
+
+def _cautions(changes: Sequence[str], warnings: Sequence[Diagnostic], chapters: Sequence[Chapter]) -> Iterator[Summary]:
+    """All else that a reader must know before trusting the verdict."""
     if changes:
-        summaries.append(Summary(f"Changed for this report: {'; '.join(changes)}", "plain"))
+        yield Summary(f"Changed for this report: {'; '.join(changes)}", "plain")
     if warnings:
-        summaries.append(Summary(f"Warnings: {len(warnings)}", "plain"))
+        yield Summary(f"Warnings: {len(warnings)}", "plain")
     if gaps := sum(isinstance(item, Note) and item.is_a_gap for chapter in chapters for item in chapter.items):
-        summaries.append(Summary(f"Parts left out: {gaps}", "plain"))
-    return summaries
+        yield Summary(f"Parts left out: {gaps}", "plain")
 
 
 def _assumptions(specification: Specification) -> ResultTable:
     remarks = enumerate(specification.about.assumptions, 1)
-    rows: list[list[Cell]] = [[number, remark.text, where(remark.place)] for number, remark in remarks]
+    rows: list[list[Cell]] = [[number, remark.text, where(remark.place, specification)] for number, remark in remarks]
     return ResultTable("", ("No.", "Assumption", "Where"), rows)
 
 
-def _warnings(warnings: Sequence[Diagnostic]) -> Chapter:
-    rows: list[list[Cell]] = [[number, wording_of(each), where(each.place)] for number, each in enumerate(warnings, 1)]
+def _warnings(warnings: Sequence[Diagnostic], specification: Specification) -> Chapter:
+    rows: list[list[Cell]] = [
+        [number, wording_of(each), where(each.place, specification)] for number, each in enumerate(warnings, 1)
+    ]
     return Chapter(
         "Warnings", [ResultTable("", ("No.", "Warning", "Where"), rows) if rows else Note("There are none.")]
     )

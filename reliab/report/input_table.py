@@ -19,45 +19,48 @@ from reliab.request.scenario import Scenario
 _HEADER = ("Input", "Label", "As written", "Value", "Source", "Where")
 _INDEX = re.compile(r"\[[0-9]+\]")
 _UNITS: dict[int | None, Unit] = {1: HOURS, -1: PER_HOUR}  # of a bare number, by the power of time in its kind
-_SET = "Set for this report"
+_JOINT = re.compile("->|--")  # of a transition or a link, for which two stars would read as every pair
 _FEWEST_ALIKE = 4  # indexed inputs that share one row
 
 
-def input_table(scenario: Scenario, loaded: Specification) -> tuple[ResultTable, list[str]]:
-    """The inputs of `scenario`, and as `name = value`, those that differ from the model as it was `loaded`."""
+def input_table(scenario: Scenario, loaded: Specification, new_time: bool) -> ResultTable:
+    """The inputs of `scenario`. Each that the caller has changed since it was `loaded` says what it replaces."""
     specification = scenario.specification
-    inputs = [*_mission(scenario.values.mission), *inputs_of(specification)]
-    before = [*_mission(loaded.mission), *([] if loaded is specification else inputs_of(loaded))]
-    changed = _changed(inputs, before)
-    if not loaded.mission and scenario.values.mission:
-        changed["mission"] = _SET
+    before, new_values, _ = scenario.changes or (specification, {}, None)
+    reshaped = [name for name in loaded.shaping if before.definitions.get(name) not in (None, loaded.definitions[name])]
+    changed = {*new_values, *reshaped}
+    old_inputs = list(inputs_of(before, changed))
+    replaced = {each.key: each.written for each in old_inputs if each.key in changed}
+    replaced |= {name: as_written(loaded.definitions[name].quantities()[0].expression) for name in reshaped}
+    inputs = list(inputs_of(specification, changed)) if changed else old_inputs
+
+    def origin(each: Input) -> list[Cell]:
+        if each.key in changed:
+            return [_set_in_place_of(replaced.get(each.key)), ""]
+        return [each.citation, where(each.place, specification)]
+
     dynamic = specification.all_in_dynamics()
     rows: list[list[Cell]] = []
+    for each in _mission(scenario.values.mission):
+        if new_time:
+            source: list[Cell] = [_set_in_place_of(as_written(loaded.mission) if loaded.mission else None), ""]
+        else:
+            source = origin(each)
+        rows.append([each.name, each.label, each.written, _value(scenario, each), *source])
     for each in inputs:
         value = None if each.name in dynamic and each.kind is PROBABILITY else _value(scenario, each)
-        origin = [changed[each.name], ""] if each.name in changed else [each.citation, where(each.place)]
-        rows.append([each.name, each.label, each.written, value, *origin])
+        rows.append([each.name, each.label, each.written, value, *origin(each)])
     shown = list(_alike_once(rows))
     notes = _notes(scenario, inputs, has_dynamics=bool(dynamic), has_patterns=len(shown) < len(rows))
-    reasons = set(changed.values())
-    changes = [f"{name} = {written}" for name, _, written, _, origin, _ in shown if origin in reasons]
-    return ResultTable("", _HEADER, shown, notes, REPORT_DIGITS, in_unit_of_row=("Value",)), changes
+    return ResultTable("", _HEADER, shown, notes, REPORT_DIGITS, in_unit_of_row=("Value",))
+
+
+def _set_in_place_of(written: str | None) -> str:
+    return f"Set for this report, in place of {written}" if written else "Set for this report"
 
 
 def _mission(mission: Expression | None) -> list[Input]:
     return [Input("mission", as_written(mission), mission.place, mission, TIME, "Mission time")] if mission else []
-
-
-def _changed(inputs: list[Input], before: list[Input]) -> dict[str, str]:
-    """What to say of each input that is no longer as it was `before`."""
-    old: dict[str, list[Input]] = {}
-    for each in before:
-        old.setdefault(each.name, []).append(each)  # parallel transitions and links share a name
-    return {
-        each.name: f"{_SET}, in place of {old[each.name][0].written}"
-        for each in inputs
-        if each.name in old and all(each.written != other.written for other in old[each.name])
-    }
 
 
 def _value(scenario: Scenario, given: Input) -> Cell:
@@ -79,7 +82,7 @@ def _alike_once(rows: list[list[Cell]]) -> Iterator[list[Cell]]:
     by_pattern: dict[object, list[list[Cell]]] = {}
     for position, row in enumerate(rows):
         pattern = _INDEX.sub("[*]", str(row[0]))
-        by_pattern.setdefault(position if pattern == row[0] else pattern, []).append(row)
+        by_pattern.setdefault(position if pattern == row[0] or _JOINT.search(pattern) else pattern, []).append(row)
     for group in by_pattern.values():
         first, *others = map(_starred, group)
         if len(group) >= _FEWEST_ALIKE and all(row == first for row in others):
@@ -103,7 +106,9 @@ def _notes(scenario: Scenario, inputs: list[Input], has_dynamics: bool, has_patt
     notes = []
     if scenario.values.time is not None and any(map(follows_time, walk(*expressions))):
         end = show_time(float(single(scenario.values.time)), scenario.time_unit())
-        notes.append(f"The value of a law is its probability at the end of the mission, {end}.")
+        notes.append(
+            f"The value of a law is its probability at the end of the mission, {end}, unless it has its own time."
+        )
     if distributions_under(*expressions):
         notes.append("A distribution counts with its mean, except in an analysis of uncertainty.")
     if has_dynamics:

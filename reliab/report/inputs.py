@@ -1,12 +1,13 @@
 """Every number that goes into a model, one by one, with the name, label and source that an assessor knows it by."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from itertools import product
 from typing import NamedTuple
 
 from reliab.errors import Place
 from reliab.laws.quantities import ANY, Kind
 from reliab.model.blocks.block import Block, word_of
+from reliab.model.citations import citation_of
 from reliab.model.definitions import TWO_STATES, Definition, FullTable, House, Layer, NoisyOr, Parameter, Table
 from reliab.model.dynamic import Crew, Trigger
 from reliab.model.specification import Specification
@@ -27,18 +28,27 @@ class Input(NamedTuple):
     kind: Kind = ANY
     label: str = ""
     citation: str = ""
+    key: str = ""  # the name by which `params` would give it a new value
 
 
-def inputs_of(specification: Specification) -> Iterator[Input]:
-    """The inputs in the order of the model. What a block works out from its settings is none, and nor is a measure."""
+def inputs_of(specification: Specification, also: Container[str] = ()) -> Iterator[Input]:
+    """The inputs in the order of the model, and the definitions in `also`.
+
+    What a block works out from its settings is no input, and nor is a measure.
+    """
     definitions = specification.definitions
+    seen: set[str] = set()
     for definition in ticking(definitions.values()):
-        owner = definitions.get(definition.owner)
-        if isinstance(owner, Block) or _is_a_result(specification, definition):
+        is_derived = isinstance(definitions.get(definition.owner), Block) or _is_a_result(specification, definition)
+        if is_derived and (definition.name not in also or definition.name in seen):
             continue
-        citation = definition.citation or (owner.citation if owner else "")
-        for each in _inputs_in(definition, definitions):
-            yield each._replace(label=each.label or definition.label, citation=each.citation or citation)
+        for position, each in enumerate(_inputs_in(definition, definitions)):
+            has_value = isinstance(definition, House) or bool(definition.quantities())  # the first is its value
+            key = each.key or (definition.name if has_value and not position else "")
+            seen.add(key)
+            written = each.citation or definition.citation
+            citation = citation_of(written, each.expression) if each.expression else written
+            yield each._replace(label=each.label or definition.label, citation=citation, key=key)
 
 
 def _is_a_result(specification: Specification, definition: Definition) -> bool:
@@ -71,7 +81,7 @@ def _inputs_in(definition: Definition, definitions: Mapping[str, Definition]) ->
         case Network():
             for link in definition.links:
                 if link.time:
-                    time = _number(f"{name}.{link}: time", link.time, definition.quantities()[0].kind, link.place)
+                    time = _number(f"{name}.{link}: time", link.time, ANY, link.place)
                     yield time._replace(label=link.label, citation=link.citation)
         case _:
             for role, (expression, kind) in zip(_roles(definition), definition.quantities(), strict=True):
@@ -129,7 +139,7 @@ def _settings(block: Block, definitions: Mapping[str, Definition]) -> Iterator[I
             name = block.full_name(entry.name, key)
             is_list = isinstance(setting, tuple)  # its parameters are numbered, as in `alpha1`
             own = [each for each in parameters if name == (each.name.rstrip("0123456789") if is_list else each.name)]
-            found = [_number(each.name, each.value, each.kind, entry.place) for each in own]
+            found = [_number(each.name, each.value, each.kind, entry.place)._replace(key=each.name) for each in own]
             if not found:
                 words = ", ".join(map(word_of, setting if isinstance(setting, tuple) else [setting]))
                 found = [Input(name, words, entry.place)]

@@ -15,7 +15,7 @@ from reliab.report.page_tables import prose, table_html
 
 _MOST_ROWS = 25  # of a ranking that is cut short
 _SPARED_ROWS = 10  # one that is longer by no more than these is shown whole
-_WHOLE_TABLES = ("sequences", "end_states")  # these are no rankings, but what an assessor looks up
+_RANKINGS = ("Event", "Input", "Parameter")  # the first headings of the tables that have their largest rows first
 _TALLEST_CHART = 11  # inches; a taller one would be printed too small to read
 _LONGEST_FOOTER = 90  # letters
 
@@ -102,7 +102,7 @@ def _analysis(found: AnalysisResult, anchors: Mapping[str, str]) -> str:
 
 
 def _shortened(table: ResultTable) -> ResultTable:
-    if not table.header or table.name in _WHOLE_TABLES or len(table.rows) <= _MOST_ROWS + _SPARED_ROWS:
+    if not table.header or table.header[0] not in _RANKINGS or len(table.rows) <= _MOST_ROWS + _SPARED_ROWS:
         return table
     note = f"The first {_MOST_ROWS} of {len(table.rows):,} rows. The report as a workbook has them all."
     return table._replace(rows=table.rows[:_MOST_ROWS], notes=[note, *table.notes])

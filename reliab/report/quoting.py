@@ -2,11 +2,13 @@
 
 import re
 from contextlib import suppress
+from itertools import accumulate
 from pathlib import PurePath
 
 from reliab.errors import Diagnostic, ModelError, Place, ReliabError
+from reliab.files import from_the_model
 from reliab.language.parser import parse_expression
-from reliab.model.specification import Requirement
+from reliab.model.specification import Requirement, Specification
 from reliab.model.spelling import spell
 from reliab.model.terms import Expression, Number
 
@@ -23,7 +25,7 @@ def as_written(expression: Expression) -> str:
     spelled = spell(expression)
     if not (place := expression.place):
         return spelled
-    text = place.source.lines[place.line - 1][place.column - 1 :][: place.width]
+    text = _with_its_brackets(place)
     if text == spelled:
         return text
     if _PLAIN_NUMBER.fullmatch(text):
@@ -34,15 +36,27 @@ def as_written(expression: Expression) -> str:
     return spelled
 
 
+def _with_its_brackets(place: Place) -> str:
+    """The text at `place`, which may lack the brackets of its first and its last operand, as `1 / (8 hours` does."""
+    line = place.source.lines[place.line - 1]
+    start, end = place.column - 1, place.column - 1 + place.width
+    depths = list(accumulate(((letter == "(") - (letter == ")") for letter in line[start:end]), initial=0))
+    for _ in range(-min(depths)):
+        start = max(line.rfind("(", 0, start), 0)
+    for _ in range(depths[-1] - min(depths)):
+        end = line.find(")", end) + 1 or len(line)
+    return line[start:end]
+
+
 def requirement_as_written(requirement: Requirement) -> str:
     """An assert as it stands after its keyword."""
     within = "" if requirement.tolerance is None else f" within {as_written(requirement.tolerance)}"
     return f"{as_written(requirement.left)} {requirement.relation} {as_written(requirement.right)}{within}"
 
 
-def where(place: Place | None) -> str:
-    """A file and a line. The file's folder is left out, since a report is read on other machines."""
-    return f"{PurePath(place.source.name).name}:{place.line}" if place else ""
+def where(place: Place | None, specification: Specification) -> str:
+    """A file and a line. The path starts at the model's folder, since a report is read on other machines."""
+    return f"{from_the_model(place.source.name, specification.name)}:{place.line}" if place else ""
 
 
 def reason_of(error: ReliabError) -> str:

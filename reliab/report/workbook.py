@@ -85,7 +85,7 @@ def _lines(chapter: Chapter) -> Iterator[tuple[str, Sequence[Cell]]]:
             yield ("title" if isinstance(item, Heading) else "note"), [item.text]
         tables = item._data_tables() if isinstance(item, AnalysisResult) else [item]
         for table in tables:
-            if isinstance(table, ResultTable) and (table.rows or table.notes):
+            if isinstance(table, ResultTable) and (table.rows or (table.notes and (table is item or not table.name))):
                 yield "", []
                 yield from _table_lines(table)
 

@@ -20,8 +20,8 @@ from reliab.request.units import unit_of
 ONLY_QUERIES = "only `probability`, `value`, `query` and `marginals` take"
 
 
-class Batch(NamedTuple):
-    """What tells the cases of a batch apart: the new `values` for a `specification`, and any `index` of pandas."""
+class Changes(NamedTuple):
+    """A caller's new `values` for a `specification`, and for a batch, any `index` of pandas that names its cases."""
 
     specification: Specification
     values: NewValues
@@ -106,3 +106,12 @@ def shared_index(time: object, params: Mapping[str, object], is_from_a_frame: bo
         raise ReliabError(f"the Series in `time` has another index than the DataFrame in `params`; {hint}")
     warn(f"the Series for `{first}` and `{other}` have different indexes, and their labels are ignored; {hint}")
     return None
+
+
+def warn_of_inputs_in(index: Any, specification: Specification, params: Mapping[str, object]) -> None:
+    """Warn if the `index` of the cases is named after a part of the model, since it labels them and sets nothing."""
+    for name in () if index is None else index.names:
+        if name in specification.definitions and name not in params:
+            warn(
+                f"the index of the cases is named `{name}`, and only labels them; to set `{name}`, use `reset_index()`"
+            )

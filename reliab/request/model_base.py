@@ -14,7 +14,7 @@ from reliab.model.terms import Formula
 from reliab.request import arguments
 from reliab.request.amounts import Arrays
 from reliab.request.arguments import Given, Options
-from reliab.request.cases import ONLY_QUERIES, Batch, by_name, shared_index
+from reliab.request.cases import ONLY_QUERIES, Changes, by_name, shared_index, warn_of_inputs_in
 from reliab.request.cautions import warn_about
 from reliab.request.checks import checked_timeout
 from reliab.request.scenario import Scenario, Target
@@ -60,12 +60,13 @@ class ModelBase:
         inference = Inference(engine, memory_limit(options.get("max_memory")), self._cache)
         with watching(checked_timeout(options.get("timeout"))), connected(options.get("scheduler")):
             specification, before, new_values = arguments.overridden(self._specification, params, arrays)
-            cases = None if arrays.shape is None else Batch(before, new_values, index)
+            warn_of_inputs_in(index, specification, params)
+            changes = Changes(before, new_values, index)
             time = arguments.time(specification, options.get("time"), arrays)
             forced = arguments.interventions(specification, options.get("do"))
             try:
                 values = inference.values(specification, time, forced)
-                yield Scenario(inference, values, arguments.findings(specification, given), arrays.shape, cases)
+                yield Scenario(inference, values, arguments.findings(specification, given), arrays.shape, changes)
             except MemoryError:
                 raise ResourceLimitError("memory ran out") from None
 

@@ -18,7 +18,7 @@ from reliab.model.specification import Specification
 from reliab.model.spelling import spell
 from reliab.model.terms import Expression, Formula, Operation, ParameterName, Question, Reference
 from reliab.output.units import HOURS, NO_UNIT, Unit
-from reliab.request.cases import Batch
+from reliab.request.cases import Changes
 from reliab.request.units import unit_of
 
 D = TypeVar("D", bound=Definition)
@@ -53,8 +53,8 @@ class Scenario:
     """The evidence."""
     shape: tuple[int, ...] | None = None
     """That of the caller's arrays; None without any."""
-    batch: Batch | None = None
-    """What the caller's arrays were given for."""
+    changes: Changes | None = None
+    """The caller's new values, and the model before them."""
 
     @property
     def specification(self) -> Specification:

@@ -69,7 +69,7 @@ def test_it_goes_on_after_errors_and_waits_for_missing_files(watched, write):
         lambda: os.remove("a.rel"),
     )
     assert answers(ending) == ["0.75"]
-    assert ending.err.count("failed, so any earlier output is out of date") == 4
+    assert ending.err.count("failed, so any output that it did not write again is out of date") == 4
 
 
 def test_each_round_has_its_warnings_and_its_verdict(watched, write):

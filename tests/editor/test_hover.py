@@ -71,3 +71,17 @@ def test_an_included_file_has_the_numbers_of_its_model(write):
     write("t.csv", "name,probability,label\na,0.25,From the table")
     lines = hover({"a.rel": "event |a = 0.5", "m.rel": 'mission 2; include "a.rel"; data "t.csv"'})
     assert lines == ["event a", "From the table", "P(a) = 0.25 at 2 h", "In the model of m.rel"]
+
+
+def test_a_tables_value_has_not_the_source_of_the_model_and_hides_no_copy(write):
+    write("t.csv", "name,value\na,0.5\nr[1].e,0.5")
+    text = 'data "t.csv"; event a = 0.1 source "Book"; component C { event e = 0.1 source "Book" }; part r[1 to 2] = C'
+    assert hover(text.replace("event a", "event |a")) == ["event a", "P(a) = 0.5 (no mission time)"]
+    copies = ["P(r[1].e) = 0.5 (no mission time)", "P(r[2].e) = 0.1 (no mission time)"]
+    assert hover(text.replace("event e", "event |e")) == ["event e", *copies]
+
+
+def test_it_says_that_a_number_is_without_the_settings_of_a_tree():
+    text = "house dark = false; event a = 0.1; gate off = a and dark; event_tree t { set dark = true; sequence s: off }"
+    assert hover(text.replace(": off", ": |off"))[-1].endswith("as declared, and not as they are set by t")
+    assert hover(text.replace("sequence s", "sequence |s"))[-1].startswith("P(s) = 0.1 ")

@@ -43,7 +43,7 @@ def test_each_input_as_it_is_written_with_its_source(write):
         "mission": ("2 years", None, "m.rel:1"),
         "rate": ("3E-2 per year", "Log", "m.rel:2"),
         "pump": ("exponential(rate)", "Book", "m.rel:3"),
-        "valve": ("exponential(0.5 per year)", "Vendor", "rates.csv:2"),
+        "valve": ("exponential(0.5 per year)", "Vendor", "data/rates.csv:2"),
         "winter": ("false", None, "m.rel:5"),
         "sea [calm, rough]": ("0.70, 0.30", None, "m.rel:6"),
         "drift given sea = rough": ("20%", "Trial", "m.rel:7"),
@@ -81,8 +81,45 @@ def test_what_the_caller_changed_says_so_and_loses_its_source(tmp_path):
     }
     assert found["pump"]["Value"] == pytest.approx(-math.expm1(-1))
     assert (found["fan[1].dead"]["Value"], found["fan[2].dead"]["Value"]) == (0.002, 0.5)
-    summary = "mission = 1 year; rate = 1 per year; winter = true; g.total = 0.02; fan[2].dead = 0.5; do(valve = false)"
+    summary = "rate = 1 per year; winter = True; fan[2].dead = 0.5; g.total = 0.02; time = 1 year; do(valve = false)"
     assert [f"Changed for this report: {summary}"] in sheets(path)["Summary"]
+
+
+@pytest.mark.parametrize(
+    ("text", "changes", "replaced"),
+    [
+        ("common_cause g [a, b] { total = 0.01, beta = 0.1 }; gate t = a and b", {"g.all": 0}, {"g.all": "g.q2"}),
+        ("event a = 0.1; param risk = P(a); query risk", {"risk": 0.001}, {"risk": "P(a)"}),
+        ("param n = 2; event e[1 to n] = 0.1", {"n": 3, "e[3]": 0}, {"n": "2", "e[3]": "0.1"}),
+        ("event a = 0.1; event_tree t { sequence s: a }", {"t": "1 per year"}, {"t: frequency": ""}),
+        ('event a = 0.1 source "Book"', {"a": 0.1}, {"a": "0.1"}),
+    ],
+)
+def test_no_change_goes_unlisted(tmp_path, text, changes, replaced):
+    found = inputs(text, path := tmp_path / "r.xlsx", params=changes)
+    assert {name: row["Source"][33:] for name, row in found.items() if "Source" in row} == replaced
+    summary = "; ".join(f"{name} = {value}" for name, value in changes.items())
+    assert [f"Changed for this report: {summary}"] in sheets(path)["Summary"]
+
+
+def test_each_number_of_a_definition_has_its_own_source(write):
+    text = """house h = false; event a = 0.1; param r = 1/(2 years); param s = (1 + 1) * (2 + 1)
+        defense d source "Tests" { layer x: stops = 0.9 }; network n { u -- v: time = 3, availability = 0.9 }
+        event_tree t { set h = true; sequence k: a and h }"""
+    tables = [
+        write("l.csv", "layer,upgraded,cost,source\nx,0.99,3,Quote"),
+        write("n.csv", "from,to,availability,source\nu,v,0.8,Log"),
+        write("v.csv", "name,rate (per year),source\nt,2,Grid"),
+    ]
+    found = inputs(reliab.loads(text, data=tables), "r.xlsx")
+    assert {name: row["Source"] for name, row in found.items() if "Source" in row} == {
+        "d.x: stops": "Tests",
+        "d.x: upgraded": "Quote",
+        "d.x: cost": "Quote",
+        "n.u--v": "Log",
+        "t: frequency": "Grid",
+    }
+    assert (found["r"]["As written"], found["s"]["As written"]) == ("1/(2 years)", "(1 + 1) * (2 + 1)")
 
 
 def test_the_rows_of_another_tools_network(write):

@@ -109,9 +109,44 @@ def test_no_report_is_written_if_nothing_is_answered(cli, write):
 
 
 def test_a_model_without_probabilities_has_its_cut_sets(tmp_path):
-    found = sheets(written("event a; event b; event c = 0.1; gate top = a and (b or c)", tmp_path / "r.xlsx"))
+    found = sheets(written("event a; event b; event c; gate top = a and (b or c)", tmp_path / "r.xlsx"))
     assert [row["Events"] for row in records(found["top"], "Rank")] == ["a, b", "a, c"]
     assert ["Queries without an answer: 1"] in found["Summary"]
+
+
+def test_one_forgotten_probability_is_an_error(cli, write):
+    model = write("m.rel", "event a; event b = 0.2; event c = 0.1; gate top = a and b; gate other = b and c")
+    assert cli("report", model, "-o", "r.xlsx").code == 2
+
+
+PLANT = """mission 1 year; event a = exponential(0.1 per year); event b = 0.01; event c = 0.6
+    event_tree trip { frequency = 2 per year; sequence t1: not a -> ok; sequence t2: a, not b -> minor; sequence t3: a, b -> melt }
+    event_tree burst { frequency = 1e-7 per year; sequence r1: c -> melt; sequence r2: not c -> ok }"""
+
+
+def test_an_end_state_that_is_usual_in_one_tree_still_has_its_chapter(tmp_path):
+    found = sheets(written(PLANT, tmp_path / "r.xlsx"))
+    assert [name for name in found if name.startswith("frequency")] == ["frequency(minor)", "frequency(melt)"]
+
+
+def test_an_end_state_without_a_total_keeps_its_row(tmp_path):
+    found = sheets(written(PLANT.replace("frequency = 1e-7 per year;", ""), tmp_path / "r.xlsx"))
+    assert ["melt"] in found["Event trees"]
+    assert ["A tree without a frequency leads to `ok` and `melt`, so no total is known."] in found["Event trees"]
+
+
+def test_a_verdict_says_that_it_leaves_out_interventions(tmp_path):
+    text = f"{PLANT}; assert frequency(melt) < 0.01 per year"
+    found = sheets(written(text, tmp_path / "r.xlsx", do={"a": True}))
+    assert ["Every requirement holds, without do(a = true)"] in found["Summary"]
+    assert ["Under `do(a = true)`."] in found["Event trees"]
+
+
+def test_only_rankings_are_cut_short(tmp_path):
+    text = "mission 1 year; markov m { for i in 0 to 39 { s[i] -> s[i + 1]: 50 per year } }; query m is s[40]"
+    found = chapters(written(text, tmp_path / "r.html"))
+    assert "s[40]" in [row[0] for row in shown_rows(found["Markov chain m"])]
+    assert "m: s[39] -> s[40]" in [row[0] for row in shown_rows(found["Inputs"])]
 
 
 def test_end_states_that_change_with_time_have_their_averages_first(tmp_path):

@@ -121,3 +121,9 @@ def test_a_picture_and_a_report_take_a_series(tmp_path):
         assert "0.375" in path.read_text(encoding="utf-8")
         with pytest.raises(reliab.ReliabError, match="give one row"):
             write(path, params=pd.DataFrame({"valve": [0.375]}))
+
+
+def test_an_index_that_is_named_after_an_input_gets_a_warning():
+    cases = pd.DataFrame({"a": [0.5, 0.9], "b": [0.2, 0.2]}).set_index("a")
+    with pytest.warns(reliab.ReliabWarning, match="to set `a`, use `reset_index"):
+        reliab.loads("event a = 0.1; event b = 0.2; gate g = a and b").probability("g", params=cases)

@@ -63,7 +63,8 @@ class Sequences(AnalysisResult):
         return [cautions, end_states._replace(title=sequences.title), sequences._replace(title="", notes=())]
 
     def _data_tables(self) -> list[ResultTable]:
-        totals = ResultTable("", ["End state", "Per year"], list(self.frequencies.items()), name="frequencies")
+        rows = [(name, self.frequencies.get(name)) for name in dict.fromkeys(end.name for end in self.end_states)]
+        totals = ResultTable("", ["End state", "Per year"], rows, name="frequencies")
         return [self._sequences_table(self.sequences), self._end_states_table(self.end_states), totals]
 
     def _sequences_table(self, sequences: Sequence[Ending]) -> ResultTable:

@@ -24,11 +24,11 @@ class CaseLabels(NamedTuple):
 
 def case_labels(scenario: Scenario) -> CaseLabels | None:
     """What the frame of a result says about each case of `scenario`. None if that is no batch."""
-    if scenario.shape is None or scenario.batch is None:
+    if scenario.shape is None or scenario.changes is None:
         return None
-    index = scenario.batch.index
+    index = scenario.changes.index
     labels = () if index is None else (tuple(index.tolist()), tuple(index.names))
-    return CaseLabels(scenario.shape, tuple(scenario.batch.inputs()), *labels)
+    return CaseLabels(scenario.shape, tuple(scenario.changes.inputs()), *labels)
 
 
 def frame_of_cases(table: ResultTable, cases: CaseLabels) -> "DataFrame":
