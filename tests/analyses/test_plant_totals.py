@@ -345,3 +345,13 @@ def test_a_group_holds_all_that_fails_in_a_part_or_is_refused():
         reliab.loads(text.replace("gate out", "markov wear { new -> worn: 0.1 }; gate out")).importance(
             "u.out", groups=["u"]
         )
+
+
+def test_a_probability_in_a_frequency_that_shares_a_cause_with_the_branches_gets_a_warning():
+    events = "event power = 0.01; event alarm = 0.001; event trip = 0.001\n"
+    with pytest.warns(reliab.ReliabWarning, match="(?s)both depend on `power`.*make that the tree's first branch"):
+        reliab.loads(events + "event_tree t { frequency = 1 per year * P(alarm or power); sequence s: trip or power }")
+    as_advised = reliab.loads(
+        events + "event_tree t { frequency = 1 per year; sequence s: alarm or power, trip or power }"
+    )
+    assert as_advised.value("frequency(s)") * 8760 == pytest.approx(0.01 + 0.99 * 1e-6)

@@ -1,12 +1,12 @@
 """The initiators of event trees, and the house events that the trees set, fit the rest of the model."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from reliab.errors import Diagnostic, name_list
 from reliab.model.definitions import Definition, House
 from reliab.model.specification import Specification
 from reliab.model.structures import EventTree, Sequence
-from reliab.model.terms import Occurrence, Question, Reference
+from reliab.model.terms import Formula, Occurrence, Question, Reference
 
 _MOST_SHOWN = 4  # names in one message
 
@@ -40,7 +40,8 @@ def faults_across_trees(specification: Specification) -> Iterator[Diagnostic]:
 def _initiator_faults(specification: Specification, tree: EventTree) -> Iterator[Diagnostic]:
     """The fault of a tree whose initiator depends on its own outcomes, or on what its branches depend on.
 
-    A sequence's frequency is a product, which needs an initiator that has nothing to do with the branches.
+    A sequence's frequency is a product, which needs an initiator that has nothing to do with the branches. A `P(...)`
+    is a number, which its author may mean to multiply by, and so gets only a warning.
     """
     if tree.frequency is None:
         return
@@ -48,16 +49,23 @@ def _initiator_faults(specification: Specification, tree: EventTree) -> Iterator
         yield Diagnostic(f"the frequency of `{tree.name}` depends on itself", tree.place, "through an outcome")
         return
     terms = specification.through_parameters(tree.frequency)
-    causes = specification.cone(term.question.target for term in terms if isinstance(term, Occurrence))
-    if not causes:
+    questions = [term for term in terms if isinstance(term, Question)]
+    if not questions:
         return
     branches = set(specification.cone(map(Reference, tree.sequences)))
-    if shared := [name for name in causes if name in branches and specification.definitions[name].quantities()]:
-        yield Diagnostic(
-            f"the initiator of `{tree.name}` and its branches both depend on {name_list(shared, most=_MOST_SHOWN)}",
-            tree.place,
-            "write the initiator and the branches as one gate, and ask for its `frequency`",
-        )
+
+    def shared_by(targets: Iterable[Formula]) -> str:
+        names = [name for name in specification.cone(targets) if name in branches]
+        return name_list([name for name in names if specification.definitions[name].quantities()], most=_MOST_SHOWN)
+
+    if shared := shared_by(term.question.target for term in terms if isinstance(term, Occurrence)):
+        message = f"the initiator of `{tree.name}` and its branches both depend on {shared}"
+        hint = "write the initiator and the branches as one gate, and ask for its `frequency`"
+        yield Diagnostic(message, tree.place, hint)
+    elif shared := shared_by(question.target for question in questions):
+        message = f"a `P(...)` in the frequency of `{tree.name}` and its branches both depend on {shared}"
+        hint = "they are multiplied as if independent, which can be far too low; make that the tree's first branch"
+        yield Diagnostic.warning(message, tree.place, hint)
 
 
 def _transfer_warnings(specification: Specification, tree: EventTree) -> Iterator[Diagnostic]:
