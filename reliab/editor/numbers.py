@@ -20,7 +20,7 @@ from reliab.model.citations import cited_for
 from reliab.model.components.matching import family
 from reliab.model.definitions import TWO_STATES, Definition, Parameter
 from reliab.model.specification import Specification
-from reliab.model.terms import Located, ParameterName, Reference
+from reliab.model.terms import Located, ParameterName, Reference, Summary
 from reliab.output.tables import show_probability
 from reliab.output.units import show_time
 from reliab.watch import tick, watching
@@ -100,6 +100,9 @@ def _numbers(model: Model, name: str) -> Iterator[str]:
     result = model.query(name, max_memory=MEMORY)
     when = "(no mission time)" if result.time is None else f"at {show_time(result.time, result._time_unit)}"
     if isinstance(result, NumberResult):
+        terms = model._specification.through_parameters(ParameterName(name))
+        if result.time is not None and any(isinstance(term, Summary) for term in terms):
+            when = f"for a mission of {show_time(result.time, result._time_unit)}"
         yield f"{name} = {result._unit.show(result.value)} {when}"
         return
     if tree := model._specification.initiator(Reference(name)):

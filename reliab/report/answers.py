@@ -21,18 +21,21 @@ def required_measures(specification: Specification, attempt: Attempt) -> list[Ex
 
 
 def measures_table(scenario: Scenario, attempt: Attempt) -> ResultTable:
-    """The numbers that the model queries, and then the named measures of its asserts."""
+    """The numbers that the model queries, and then the named measures that those and its asserts are made of."""
     specification = scenario.specification
     answers = [(each.expression, found) for each, found in attempt.answers if isinstance(each, NumberQuery)]
-    queried = [each.expression for each in specification.queries if isinstance(each, NumberQuery)]
+    numbers = [each for each in specification.queries if isinstance(each, NumberQuery)]
+    at_the_mission = [each.expression for each in numbers if each.given is None and each.time is None]
     if not scenario.values.forced:  # asserts leave interventions out, and queries do not
-        required = required_measures(specification, attempt)
-        answers += [(measure, query(scenario, measure)) for measure in required if measure not in queried]
+        plain = [expression for expression, found in answers if not found.given and expression in at_the_mission]
+        behind = specification.parameters_in(*required_measures(specification, attempt), *plain)
+        named = [measure for measure in map(ParameterName, behind) if specification.questions_in(measure)]
+        answers += [(measure, query(scenario, measure)) for measure in named if measure not in at_the_mission]
     rows: list[list[Cell]] = []
     for expression, found in answers:
         assert isinstance(found, NumberResult)
-        named = specification.definitions[expression.name] if isinstance(expression, ParameterName) else None
-        meaning = as_written(named.value) if isinstance(named, Parameter) else ""
+        parameter = specification.definitions[expression.name] if isinstance(expression, ParameterName) else None
+        meaning = as_written(parameter.value) if isinstance(parameter, Parameter) else ""
         value = Measured(found.value, found._unit, found._second_unit)
         rows.append([with_given(found.target, found.given), found.label, value, meaning, _time(found)])
     header = ("Measure", "Label", "Value", "Defined as", "Mission")

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, TypeAlias
 from reliab.analyses.cut_sets.compute import cut_sets
 from reliab.analyses.cut_sets.interface import CutSetMethods
 from reliab.analyses.cut_sets.of_a_total import cut_sets_of_a_total
-from reliab.analyses.event_trees.result import Sequences
 from reliab.analyses.fleets.chain import fleet_analysis
 from reliab.analyses.fleets.interface import FleetMethods
 from reliab.analyses.fleets.simulation import fleet_simulation
@@ -20,8 +19,6 @@ from reliab.analyses.investment.options import options_for
 from reliab.analyses.investment.result import BudgetSweep
 from reliab.analyses.markov.compute import markov
 from reliab.analyses.markov.interface import MarkovMethods
-from reliab.analyses.queries.attempts import Attempt
-from reliab.analyses.queries.compute import queries_of
 from reliab.analyses.routes.compute import routes
 from reliab.analyses.routes.interface import RouteMethods
 from reliab.analyses.sensitivity.compute import sensitivity
@@ -37,31 +34,25 @@ from reliab.analyses.uncertainty.interface import UncertaintyMethods
 from reliab.errors import name_list
 from reliab.model.blocks.block import Block
 from reliab.model.blocks.fleet import Fleet
-from reliab.model.definitions import TWO_STATES, Defense, Definition, Event, Layer, Parameter
+from reliab.model.definitions import Defense, Definition, Layer, Parameter
 from reliab.model.inspection import changes_with_time, distributions_in, lacks_probability
-from reliab.model.specification import NumberQuery, Query, Specification
-from reliab.model.structures import EventTree, Markov, Sequence, Upgrade
+from reliab.model.structures import Markov, Upgrade
 from reliab.model.terms import (
     Disconnected,
     Expression,
     Formula,
-    Operation,
-    ParameterName,
-    Question,
-    Reference,
-    Total,
+    Summary,
     walk,
 )
 from reliab.output.results import AnalysisResult
-from reliab.report.answers import required_measures
-from reliab.report.end_states import leading_end_states
+from reliab.report.document import Note
+from reliab.report.targets import MOST_TARGETS, Targets, total_behind
 from reliab.request.scenario import Scenario, Target, title_of
 
-_MOST_TARGETS = 6  # of each kind: events, and numbers
 _BUDGET_STEPS = 8
 _SAMPLES_OF_A_MEASURE = 250  # each is a whole integral, and a section has a time limit
 
-Work: TypeAlias = Callable[[], AnalysisResult]
+Work: TypeAlias = Callable[[], AnalysisResult | Note]
 Analyses: TypeAlias = list[tuple[str, Work]]  # each under its heading, which may be empty
 
 
@@ -70,31 +61,26 @@ class Section(NamedTuple):
 
     title: str
     analyses: Analyses
-    remark: str = ""
+    is_slow: bool = False  # each of its cases is an integral, so under a time limit it comes last
 
 
-def sections(scenario: Scenario, attempt: Attempt, outcomes: Sequences | None) -> Iterator[Section]:
-    """The sections for what the model asks, and then for its networks, chains and blocks.
-
-    A model that names no target gets sections for the leading end states among the `outcomes` of its event trees.
-    """
-    specification = scenario.specification
-    numbers = _numbers_asked(specification, attempt)
-    formulas = _formulas_asked(scenario)
-    if outcomes and not specification.queries and not numbers:
-        ends = leading_end_states(specification, outcomes)
-        if (
-            not ends and len(formulas) > _MOST_TARGETS and not specification.requirements
-        ):  # any choice would be by chance
-            hint = "The model asks for nothing. Add a `query` for the frequencies and the events that matter."
-            yield Section("Not analysed", [], hint)
-            formulas = []
-        numbers = [end for end in ends if not isinstance(end, Formula)]
-        formulas = [*(end for end in ends if isinstance(end, Formula)), *formulas]
-    yield from _for_what_is_asked(scenario, numbers, formulas)
-    yield from _for_routes(scenario, formulas)
-    for definition in specification.definitions.values():
+def sections(scenario: Scenario, targets: Targets) -> Iterator[Section]:
+    """The sections for `targets`, and then for the model's networks, chains and blocks."""
+    numbers, totals, events, measured, asked = targets
+    for number in numbers[:MOST_TARGETS]:
+        is_slow = any(isinstance(term, Summary) for term in scenario.specification.through_parameters(number))
+        yield Section(_heading(scenario, number), _for_a_number(scenario, number), is_slow)
+    for total in totals[:MOST_TARGETS]:
+        yield Section(title_of(total), [_sets_of_a_total(scenario, total), _importance(scenario, total)])
+    for event in events[:MOST_TARGETS]:
+        yield Section(_heading(scenario, event), _for_an_event(scenario, event, is_measured=event in measured))
+    yield from _for_routes(scenario, asked)
+    for definition in scenario.specification.definitions.values():
         yield from _for_a_definition(scenario, definition)
+    if left := [*numbers[MOST_TARGETS:], *totals[MOST_TARGETS:], *events[MOST_TARGETS:]]:
+        names = name_list([title_of(target) for target in left], most=MOST_TARGETS)
+        gap = Note(f"These have no chapter: {names}. The commands of the analyses take any target.", is_a_gap=True)
+        yield Section("Not analysed", [("", lambda: gap)])
 
 
 def _with_defaults(
@@ -107,57 +93,6 @@ def _with_defaults(
     return partial(analysis, *given, **(defaults | chosen))
 
 
-def _numbers_asked(specification: Specification, attempt: Attempt) -> list[Expression]:
-    """The numbers that the model queries at its mission and without evidence, and the named measures of its asserts."""
-    queries = [query for query, _ in attempt.answers if isinstance(query, NumberQuery)]
-    queried = [query.expression for query in queries if query.given is None and query.time is None]
-    return list(dict.fromkeys([*queried, *required_measures(specification, attempt)]))
-
-
-def _formulas_asked(scenario: Scenario) -> list[Formula]:
-    """The formulas that the model's queries and asserts ask about without evidence, and then any top events.
-
-    Of the top events, those that belong to event trees are left to the section on those.
-    """
-    specification = scenario.specification
-    questions: list[Question] = []
-    for query in specification.queries:
-        if isinstance(query, Query):
-            questions.append(query.question)
-        elif query.given is None:
-            questions += specification.questions_in(query.expression)
-    for requirement in specification.requirements:
-        questions += [each for side in requirement.expressions() for each in specification.questions_in(side)]
-    if not specification.queries:
-        trees = [each for each in specification.definitions.values() if isinstance(each, EventTree)]
-        terms = [term for tree in trees for term in (tree.any_sequence(), *tree.terms())]
-        in_trees = {Reference(definition.name) for definition in specification.needed(*terms)}
-        tops = [top.question for top in queries_of(scenario.values) if isinstance(top, Query)]
-        questions += [top for top in tops if top.target not in in_trees and not specification.initiator(top.target)]
-    return list(dict.fromkeys(_failure_in(question.target) for question in questions if question.given is None))
-
-
-def _failure_in(formula: Formula) -> Formula:
-    """`formula` without a `not` around it. What is worth analysing in `P(not down)` is how `down` comes about."""
-    return formula.operands[0] if isinstance(formula, Operation) and formula.operator == "not" else formula
-
-
-def _for_what_is_asked(scenario: Scenario, numbers: list[Expression], asked: list[Formula]) -> Iterator[Section]:
-    specification = scenario.specification
-    for number in numbers[:_MOST_TARGETS]:
-        yield Section(_heading(scenario, number), _for_a_number(scenario, number))
-
-    measured = {question.target for number in numbers for question in specification.questions_in(number)}
-    totals = [number for number in numbers if _is_a_total(specification, number)]
-    summed = {question.target for total in totals for question in specification.questions_in(total)}
-    events = [formula for formula in asked if formula not in summed and _deserves_a_section(specification, formula)]
-    for event in events[:_MOST_TARGETS]:
-        yield Section(_heading(scenario, event), _for_an_event(scenario, event, is_measured=event in measured))
-    if left := [*numbers[_MOST_TARGETS:], *events[_MOST_TARGETS:]]:
-        names = name_list([title_of(target) for target in left], most=_MOST_TARGETS)
-        yield Section("Not analysed", [], f"These have no chapter: {names}. A `query` for one puts it first.")
-
-
 def _heading(scenario: Scenario, target: Target) -> str:
     """The name of `target`, with its label if it has one."""
     title = title_of(target)
@@ -165,37 +100,37 @@ def _heading(scenario: Scenario, target: Target) -> str:
     return f"{title}: {label}" if label else title
 
 
-def _deserves_a_section(specification: Specification, formula: Formula) -> bool:
-    """A basic event has nothing under it to analyse, and sequences and blocks have sections of their own."""
-    if specification.states(formula) != TWO_STATES:
-        return False
-    definition = specification.definitions[formula.name] if isinstance(formula, Reference) else None
-    return not isinstance(definition, Event | Sequence | Block)
-
-
 def _for_a_number(scenario: Scenario, target: Expression) -> Analyses:
     """The analyses of a parameter or a measure."""
     needed = scenario.needed(target)
-    found: Analyses = []
-    if _is_a_total(scenario.specification, target):
-        found.append(("Minimal cut sets", _with_defaults(CutSetMethods.cutsets, cut_sets_of_a_total, scenario, target)))
+    is_a_total = total_behind(scenario.specification, target) is not None
+    found: Analyses = [_sets_of_a_total(scenario, target)] if is_a_total else []
     if scenario.specification.questions_in(target):
-        found.append(("Importance", _with_defaults(ImportanceMethods.importance, importance, scenario, target)))
+        found.append(_importance(scenario, target))
     found.append(("Sensitivity", _with_defaults(SensitivityMethods.sensitivity, sensitivity, scenario, target)))
-    if any(map(distributions_in, needed)):
-        fewer = {} if _is_a_total(scenario.specification, target) else {"samples": _SAMPLES_OF_A_MEASURE}
-        work = _with_defaults(UncertaintyMethods.uncertainty, uncertainty, scenario, target, **fewer)
-        found.append(("Uncertainty", work))
+    found += _uncertainty(scenario, target, needed, **({} if is_a_total else {"samples": _SAMPLES_OF_A_MEASURE}))
     if _has_upgrades(scenario, needed):
         found.append(("Investment", partial(_plans_by_budget, scenario, target)))
     return found
 
 
-def _is_a_total(specification: Specification, target: Expression) -> bool:
-    """Whether `target` is the frequency of a bare end state, or a parameter that stands for one."""
-    while isinstance(target, ParameterName):
-        target = specification.definitions[target.name].quantities()[0].expression
-    return isinstance(target, Total)
+def _sets_of_a_total(scenario: Scenario, total: Expression) -> tuple[str, Work]:
+    return "Minimal cut sets", _with_defaults(CutSetMethods.cutsets, cut_sets_of_a_total, scenario, total)
+
+
+def _importance(scenario: Scenario, target: Target) -> tuple[str, Work]:
+    return "Importance", _with_defaults(ImportanceMethods.importance, importance, scenario, target)
+
+
+def _uncertainty(scenario: Scenario, target: Target, needed: list[Definition], **chosen: Any) -> Analyses:
+    """The simulation, after a note on what it draws. Nothing if none of the `needed` definitions has a distribution."""
+    if not (drawn := [definition.name for definition in needed if distributions_in(definition)]):
+        return []
+    note = Note(
+        f"Only {name_list(drawn)} {'have' if drawn[1:] else 'has'} a distribution. All other inputs count as certain."
+    )
+    work = _with_defaults(UncertaintyMethods.uncertainty, uncertainty, scenario, target, **chosen)
+    return [("Uncertainty", lambda: note), ("", work)]
 
 
 def _for_an_event(scenario: Scenario, target: Formula, is_measured: bool) -> Analyses:
@@ -210,14 +145,14 @@ def _for_an_event(scenario: Scenario, target: Formula, is_measured: bool) -> Ana
     if any(map(lacks_probability, needed)):
         return found
     if not is_measured:
-        found.append(("Importance", of_target(ImportanceMethods.importance, importance)))
+        found.append(_importance(scenario, target))
     if not is_measured and any(isinstance(definition, Parameter) for definition in needed):
         found.append(("Sensitivity", of_target(SensitivityMethods.sensitivity, sensitivity)))
     if scenario.values.time and any(map(changes_with_time, needed)):
         with_bands = _is_safety_function(scenario, target)
         found.append(("Over time", of_target(TimelineMethods.timeline, timeline, with_bands=with_bands)))
-    if not is_measured and any(map(distributions_in, needed)):
-        found.append(("Uncertainty", of_target(UncertaintyMethods.uncertainty, uncertainty)))
+    if not is_measured:
+        found += _uncertainty(scenario, target, needed)
     if not is_measured and _has_upgrades(scenario, needed):
         found.append(("Investment", partial(_plans_by_budget, scenario, target)))
     for owner in dict.fromkeys(definition.owner for definition in needed if definition.owner):

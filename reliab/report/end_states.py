@@ -1,5 +1,7 @@
 """What a report says of end states beyond the table of sequences: their averages, and which of them to analyse."""
 
+import math
+
 from reliab.analyses.event_trees.result import Sequences
 from reliab.errors import name_list
 from reliab.laws.quantities import HOURS_IN_YEAR
@@ -15,19 +17,23 @@ _MOST_END_STATES = 12
 
 def averages_table(scenario: Scenario, found: Sequences) -> ResultTable:
     """The mean frequency of each end state over the mission, which is what a limit on it is usually about."""
-    totals: dict[str, float] = {}
+    by_tree: dict[str, list[tuple[str, float, float]]] = {}
     for end in found.end_states:
-        if end.name in found.frequencies:
+        if end.frequency is not None:
             mean = Summary("average", Occurrence("frequency", Question(Reference(f"{end.tree}.{end.name}"))))
-            totals[end.name] = totals.get(end.name, 0.0) + scenario.number(mean) * HOURS_IN_YEAR
-    safe = safe_end_states(scenario.specification)
-    ranked = sorted(totals, key=lambda name: (name in safe, -totals[name]))
+            by_tree.setdefault(end.name, []).append((end.tree, scenario.number(mean) * HOURS_IN_YEAR, end.frequency))
+    totals = {name: sum(mean for _, mean, _ in by_tree[name]) for name in found.frequencies}
     unknown = list(dict.fromkeys(end.name for end in found.end_states if end.name not in totals))
-    rows: list[list[Cell]] = [[name, None, None] for name in unknown]
-    rows += [[name, totals[name], found.frequencies[name]] for name in ranked]
+    safe = safe_end_states(scenario.specification)
+    rows: list[list[Cell]] = []
+    for name in sorted([*unknown, *totals], key=lambda name: (name in safe, -totals.get(name, math.inf))):
+        parts = sorted(by_tree.get(name, ()), key=lambda part: -part[1])
+        if name in unknown or len(parts) > 1:
+            rows.append([name, "all", totals.get(name), found.frequencies.get(name)])
+        rows += [[name, *part] for part in parts]
     gaps = [f"A tree without a frequency leads to {name_list(unknown)}, so no total is known."] if unknown else []
     note = "The frequencies change with time. The tables below hold at the end of the mission, and are no averages."
-    header = ("End state", "Per year, on average", "Per year, at the end")
+    header = ("End state", "Tree", "Per year, on average", "Per year, at the end")
     return ResultTable("Over the mission", header, rows, [*gaps, note], REPORT_DIGITS)
 
 

@@ -1,7 +1,9 @@
 """All that a report says, chapter by chapter."""
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from reliab.analyses.event_trees.compute import sequences
 from reliab.analyses.event_trees.result import Sequences
@@ -12,23 +14,25 @@ from reliab.model.dynamic import Rule
 from reliab.model.specification import Specification
 from reliab.model.spelling import spell, spell_rule
 from reliab.model.structures import EventTree
-from reliab.model.terms import Expression, Number
 from reliab.output.tables import Cell, ResultTable
 from reliab.report import pictures
 from reliab.report.answers import measures_table, probabilities_table
 from reliab.report.contents import Section, sections
-from reliab.report.document import Chapter, Heading, Item, Note, Report, Summary
+from reliab.report.document import Chapter, Heading, Item, Note, Report
 from reliab.report.end_states import averages_table
+from reliab.report.head import facts_of, summaries_of, title_for
 from reliab.report.input_table import input_table
-from reliab.report.quoting import as_written, reason_of, where, wording_of
+from reliab.report.quoting import reason_of, where, wording_of
 from reliab.report.requirements import requirements_table
+from reliab.report.targets import targets_of
 from reliab.request.arguments import Options
-from reliab.request.cases import by_name
 from reliab.request.scenario import Scenario
 from reliab.version import VERSION
 from reliab.watch import seconds_left, watching
 
 _SECONDS_PER_PART = 60.0
+_LEAST_SECONDS = 0.5  # that are worth starting a part for
+_SPARE_SHARE = 0.3  # of the time that is left after the requirements, the queries and the inputs
 
 
 def gathered(
@@ -44,124 +48,82 @@ def gathered(
     `warnings` is the record of those given since loading. It grows while the analyses run, and is read last.
     """
     specification = scenario.specification
-    inputs = input_table(scenario, loaded, new_time=options.get("time") is not None)
-    opening = [
-        _chapter_of("Requirements", requirements_table(scenario.values, attempt)),
-        _chapter_of("Measures", measures_table(scenario, attempt)),
-    ]
-    trees = _event_trees(scenario)
+    requirements = _chapter_of("Requirements", requirements_table(scenario.values, attempt))
+    measures = _chapter_of("Measures", measures_table(scenario, attempt))
+    probabilities = _chapter_of("Probabilities", probabilities_table(scenario, attempt))
+    inputs = _chapter_of("Inputs", input_table(scenario, loaded, new_time=options.get("time") is not None))
+
+    # Under a time limit, the parts are made in the order of their worth.
+    budget = _Budget(spare=_SPARE_SHARE * seconds_left() if math.isfinite(seconds_left()) else 0)
+    trees = _event_trees(scenario, budget)
     outcomes = next((item for item in trees if isinstance(item, Sequences)), None)
-    if with_pictures:
-        trees += map(_within_limits, pictures.bow_ties(scenario))
-    body = [Chapter("Event trees", trees)]
+    diagrams = list(map(budget.made, pictures.diagrams(scenario) if with_pictures else ()))
+    trees += map(budget.made, pictures.bow_ties(scenario) if with_pictures else ())
+    analysed = _analysed(list(sections(scenario, targets_of(scenario, attempt, outcomes))), budget)
+
     # The top events of a model with event trees are only steps on the way, unless it asks for them.
-    place = body if trees and not specification.queries else opening
-    place.append(_chapter_of("Probabilities", probabilities_table(scenario, attempt)))
-    opening.append(_chapter_of("Assumptions", _assumptions(specification)))
-    body += map(_analysed, sections(scenario, attempt, outcomes))
+    are_steps = bool(trees) and not specification.queries
+    body = [Chapter("Event trees", trees), *([probabilities] if are_steps else []), *analysed]
     if given := scenario.given():
         body = [Chapter(title, [Note(f"Under `{given}`."), *items]) for title, items in body if items]
-    body += [_chapter_of("Dynamic gates and rules", _dynamics(specification)), _chapter_of("Inputs", inputs)]
-    if with_pictures:
-        body.append(Chapter("Diagrams", list(map(_within_limits, pictures.diagrams(scenario)))))
     doubts = distinct([*specification.warnings, *warnings])
     chapters = [
-        *opening,
+        requirements,
+        measures,
+        *([] if are_steps else [probabilities]),
+        _chapter_of("Assumptions", _assumptions(specification)),
         _warnings(doubts, specification),
         *body,
+        _chapter_of("Dynamic gates and rules", _dynamics(specification)),
+        inputs,
+        Chapter("Diagrams", diagrams),
         Chapter("About this report", [_provenance(specification)]),
     ]
     chapters = [chapter for chapter in chapters if chapter.items]
-    summaries = [*_verdicts(attempt, scenario.given()), *_cautions(_changes(scenario, options), doubts, chapters)]
-    return Report(specification.about.title or _file_of(specification), _facts(scenario), summaries, chapters)
+    summaries = summaries_of(scenario, options, attempt, doubts, chapters)
+    return Report(title_for(specification), facts_of(scenario), summaries, chapters)
+
+
+class _Budget(NamedTuple):
+    """The time for the parts that a report can do without. They leave `spare` seconds of any limit for writing it."""
+
+    spare: float
+
+    def made(self, work: Callable[[], Item]) -> Item:
+        """What `work` gives, or a note in its place if it is refused or takes too long."""
+        left = seconds_left() - self.spare
+        if left < _LEAST_SECONDS:
+            return Note("Left out: the time limit leaves no time for it.", is_a_gap=True)
+        try:
+            with watching(min(_SECONDS_PER_PART, round(max(left / 2, _LEAST_SECONDS), 1))):
+                return work()
+        except ReliabError as error:
+            return Note(f"Left out: {reason_of(error)}.", is_a_gap=True)
 
 
 def _chapter_of(title: str, table: ResultTable) -> Chapter:
     return Chapter(title, [table] if table.rows or table.notes else [])
 
 
-def _event_trees(scenario: Scenario) -> list[Item]:
+def _event_trees(scenario: Scenario, budget: _Budget) -> list[Item]:
     """The end states and sequences, after their averages if they change with time."""
     if not any(isinstance(definition, EventTree) for definition in scenario.specification.definitions.values()):
         return []
-    found = _within_limits(partial(sequences, scenario, None))
+    found = budget.made(partial(sequences, scenario, None))
     if isinstance(found, Sequences) and found.time and found.frequencies:
-        return [_within_limits(partial(averages_table, scenario, found)), found]
+        return [budget.made(partial(averages_table, scenario, found)), found]
     return [found]
 
 
-def _analysed(section: Section) -> Chapter:
-    items: list[Item] = [Note(section.remark)] if section.remark else []
-    for name, analyse in section.analyses:
-        if name:
-            items.append(Heading(name))
-        items.append(_within_limits(analyse))
-    return Chapter(section.title, items)
-
-
-def _within_limits(work: Callable[[], Item]) -> Item:
-    """What `work` gives, or a note in its place. One part that fails does not stop the rest, unless all time is up."""
-    try:
-        with watching(_SECONDS_PER_PART):
-            return work()
-    except ReliabError as error:
-        if seconds_left() <= 0:
-            raise
-        return Note(f"Left out: {reason_of(error)}.", is_a_gap=True)
-
-
-def _file_of(specification: Specification) -> str:
-    return specification.files[0][0] if specification.files and specification.name != "<text>" else "Model"
-
-
-def _facts(scenario: Scenario) -> list[tuple[str, str]]:
-    about, mission = scenario.specification.about, scenario.values.mission
-    facts = {
-        "Authors" if len(about.authors) > 1 else "Author": "; ".join(about.authors),
-        "Revision": about.revision,
-        "Date": about.date,
-        "Model": _file_of(scenario.specification) if about.title and scenario.specification.files else "",
-        "Mission": _with_unit(mission) if mission else "",
-    }
-    return [(caption, text) for caption, text in facts.items() if text]
-
-
-def _with_unit(time: Expression) -> str:
-    """A time as it is written, with its unit if it is a bare number."""
-    return f"{as_written(time)} hours" if isinstance(time, Number) else as_written(time)
-
-
-def _changes(scenario: Scenario, options: Options) -> list[str]:
-    """All that the caller has changed, as the caller wrote it."""
-    changes = [f"{name} = {value!s}" for name, value in by_name(options.get("params")).items()]
-    if options.get("time") is not None:
-        changes.append(f"time = {options['time']!s}")
-    return [*changes, scenario.given()] if scenario.given() else changes
-
-
-def _verdicts(attempt: Attempt, interventions: str) -> Iterator[Summary]:
-    """The verdict on all requirements together. They leave out `interventions`, and then so does the verdict."""
-    unjudged = len(attempt.unjudged())
-    count = len(attempt.verdicts) + unjudged
-    scope = f", without {interventions}" if interventions else ""
-    if failed := sum(not verdict.passed for _, verdict in attempt.verdicts):
-        yield Summary(f"Requirements that FAIL: {failed} of {count}{scope}", "bad")
-    if unjudged:
-        yield Summary(f"Requirements that could NOT be judged: {unjudged} of {count}", "bad")
-    if count and not failed and not unjudged:
-        yield Summary(f"Every requirement holds{scope}", "plain" if interventions else "good")
-    if unanswered := len(attempt.refusals) - unjudged:
-        yield Summary(f"Queries without an answer: {unanswered}", "bad")
-
-
-def _cautions(changes: Sequence[str], warnings: Sequence[Diagnostic], chapters: Sequence[Chapter]) -> Iterator[Summary]:
-    """All else that a reader must know before trusting the verdict."""
-    if changes:
-        yield Summary(f"Changed for this report: {'; '.join(changes)}", "plain")
-    if warnings:
-        yield Summary(f"Warnings: {len(warnings)}", "plain")
-    if gaps := sum(isinstance(item, Note) and item.is_a_gap for chapter in chapters for item in chapter.items):
-        yield Summary(f"Parts left out: {gaps}", "plain")
+def _analysed(planned: list[Section], budget: _Budget) -> list[Chapter]:
+    """A chapter for each section, in their order. The slow ones are worked out last."""
+    items: list[list[Item]] = [[] for _ in planned]
+    for section, own in sorted(zip(planned, items, strict=True), key=lambda pair: pair[0].is_slow):
+        for name, analyse in section.analyses:
+            if name:
+                own.append(Heading(name))
+            own.append(budget.made(analyse))
+    return [Chapter(section.title, own) for section, own in zip(planned, items, strict=True)]
 
 
 def _assumptions(specification: Specification) -> ResultTable:

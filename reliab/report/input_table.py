@@ -1,7 +1,7 @@
 """The table of a model's inputs: each as it is written, with the value that it comes to, its source and its place."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import suppress
 
 from reliab.errors import ReliabError
@@ -9,17 +9,19 @@ from reliab.laws.quantities import PROBABILITY, TIME
 from reliab.model.arithmetic.value import single
 from reliab.model.inspection import distributions_under, follows_time
 from reliab.model.specification import Specification
-from reliab.model.terms import Expression, walk
+from reliab.model.terms import Expression, used_names, walk
 from reliab.output.tables import REPORT_DIGITS, Cell, ResultTable
 from reliab.output.units import HOURS, NO_UNIT, PER_HOUR, Measured, Probability, Unit, show_time
 from reliab.report.inputs import Input, inputs_of
 from reliab.report.quoting import as_written, where
 from reliab.request.scenario import Scenario
+from reliab.watch import watching
 
 _HEADER = ("Input", "Label", "As written", "Value", "Source", "Where")
 _INDEX = re.compile(r"\[[0-9]+\]")
 _UNITS: dict[int | None, Unit] = {1: HOURS, -1: PER_HOUR}  # of a bare number, by the power of time in its kind
 _JOINT = re.compile("->|--")  # of a transition or a link, for which two stars would read as every pair
+_SECONDS_PER_QUESTION = 2.0  # for an input that asks the model something
 _FEWEST_ALIKE = 4  # indexed inputs that share one row
 
 
@@ -34,10 +36,12 @@ def input_table(scenario: Scenario, loaded: Specification, new_time: bool) -> Re
     replaced |= {name: as_written(loaded.definitions[name].quantities()[0].expression) for name in reshaped}
     inputs = list(inputs_of(specification, changed)) if changed else old_inputs
 
+    cited = {each.key for each in inputs if each.citation}
+
     def origin(each: Input) -> list[Cell]:
         if each.key in changed:
             return [_set_in_place_of(replaced.get(each.key)), ""]
-        return [each.citation, where(each.place, specification)]
+        return [each.citation or _through_parameters(each, cited), where(each.place, specification)]
 
     dynamic = specification.all_in_dynamics()
     rows: list[list[Cell]] = []
@@ -50,8 +54,11 @@ def input_table(scenario: Scenario, loaded: Specification, new_time: bool) -> Re
     for each in inputs:
         value = None if each.name in dynamic and each.kind is PROBABILITY else _value(scenario, each)
         rows.append([each.name, each.label, each.written, value, *origin(each)])
+    unsourced = sum(not origin(each)[0] for each in inputs if each.expression) if cited else 0
     shown = list(_alike_once(rows))
     notes = _notes(scenario, inputs, has_dynamics=bool(dynamic), has_patterns=len(shown) < len(rows))
+    if unsourced:
+        notes.insert(0, f"Numbers without a source: {unsourced:,}.")
     return ResultTable("", _HEADER, shown, notes, REPORT_DIGITS, in_unit_of_row=("Value",))
 
 
@@ -59,16 +66,24 @@ def _set_in_place_of(written: str | None) -> str:
     return f"Set for this report, in place of {written}" if written else "Set for this report"
 
 
+def _through_parameters(given: Input, cited: Container[str]) -> str:
+    """Where to look for the source of an input that has none of its own, and names parameters that have one."""
+    names = dict.fromkeys(use.name for use in used_names(given.expression)) if given.expression else {}
+    known = [name for name in names if name in cited]
+    return f"See {', '.join(known)}" if known else ""
+
+
 def _mission(mission: Expression | None) -> list[Input]:
     return [Input("mission", as_written(mission), mission.place, mission, TIME, "Mission time")] if mission else []
 
 
 def _value(scenario: Scenario, given: Input) -> Cell:
-    """What an input comes to. None if it is no number, asks the model something, or lacks a time or a probability."""
+    """What an input comes to. None if it is no number, lacks a time or a probability, or takes long to solve."""
     expression = given.expression
-    if expression is None or scenario.specification.questions_in(expression):
+    if expression is None:
         return None
-    with suppress(ReliabError):
+    asks = bool(scenario.specification.questions_in(expression))
+    with suppress(ReliabError), watching(_SECONDS_PER_QUESTION if asks else None):
         value = single(scenario.values.value_of(expression, given.kind))
         if given.kind is PROBABILITY:
             return Probability(float(value), float(1 - value))

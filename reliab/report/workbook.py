@@ -72,12 +72,24 @@ def _fill(sheet: Any, chapter: Chapter) -> None:
                 widths[column] = max(widths.get(column, 0), width)
                 if width > _WIDEST_COLUMN:
                     cell.alignment = Alignment(wrap_text=True, vertical="top")
+    if table := _only_table(chapter):
+        sheet.freeze_panes = "A2"
+        sheet.auto_filter.ref = f"A1:{get_column_letter(max(widths))}{len(table.rows) + 1}"
     for column, width in widths.items():
         sheet.column_dimensions[get_column_letter(column)].width = min(width, _WIDEST_COLUMN) + 2
 
 
+def _only_table(chapter: Chapter) -> ResultTable | None:
+    """The table of a chapter that has nothing else. It starts in the first cell, as filters and programs expect."""
+    first, *rest = chapter.items
+    return first if isinstance(first, ResultTable) and first.header and first.rows and not rest else None
+
+
 def _lines(chapter: Chapter) -> Iterator[tuple[str, Sequence[Cell]]]:
     """The rows of a chapter's sheet, each with its role."""
+    if alone := _only_table(chapter):
+        yield from _table_lines(alone)
+        return
     yield "title", [chapter.title]
     for item in chapter.items:
         if isinstance(item, Heading | Note):
@@ -111,6 +123,8 @@ def _table_lines(table: ResultTable) -> Iterator[tuple[str, Sequence[Cell]]]:
     if table.header and rows:
         yield "header", header
     yield from (("row", row) for row in rows)
+    if rows and table.notes:
+        yield "", []
     yield from (("note", [note]) for note in table.notes)
 
 

@@ -100,6 +100,8 @@ def needs_a_formula(specification: Specification, number: Expression, text: str)
     """The error for a target, written as `text`, that is a `number` where an analysis takes none."""
     about = [spell(question.target) for question in specification.questions_in(number)]
     hint = f"it is about {name_list(list(dict.fromkeys(about)))}" if about else "`query` gives its value"
+    if totals := [spell(term) for term in specification.through_parameters(number) if isinstance(term, Total)]:
+        hint = f"`cutsets` takes {name_list(list(dict.fromkeys(totals)), 'or')}, at one instant"
     return ReliabError(f"`{text}` is a number, and this needs an event or a formula; {hint}")
 
 

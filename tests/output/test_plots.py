@@ -124,3 +124,8 @@ def test_bad_arguments_of_plot(tmp_path):
         model.cutsets("top").plot(tmp_path / "p.png", ax=Figure().subplots())
     with pytest.raises(reliab.ReliabError, match="nothing to plot"):
         model.query("top").plot()
+
+
+def test_a_curve_that_barely_moves_is_not_magnified():
+    model = reliab.loads("mission 1 year; event a = 0.118; event b = exponential(2e-5 per year); gate top = a or b")
+    assert model.timeline("top").plot().axes[0].get_ylim()[0] == 0

@@ -158,3 +158,10 @@ def test_no_number_of_a_random_model_is_missing(data):
         else:
             numbers = [expression for expression, _ in definition.quantities()]
         assert [term for term in walk(*numbers) if isinstance(term, Number) and id(term) not in found] == []
+
+
+def test_inputs_without_a_source_are_counted(tmp_path):
+    text = 'param p = 0.1 source "Book"; event a = p; event b = 0.2; event c = P(a) / 2; house h = true'
+    found = inputs(text, path := tmp_path / "r.xlsx")
+    assert (found["a"]["Source"], found["c"]["Value"]) == ("See p", 0.05)
+    assert ["Numbers without a source: 2."] in sheets(path)["Inputs"]

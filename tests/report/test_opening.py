@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import reliab
+from reliab.report import gathering
 
 from support.reports import chapters, plain, records, sheets, shown_rows, written
 
@@ -131,7 +132,7 @@ def test_an_end_state_that_is_usual_in_one_tree_still_has_its_chapter(tmp_path):
 
 def test_an_end_state_without_a_total_keeps_its_row(tmp_path):
     found = sheets(written(PLANT.replace("frequency = 1e-7 per year;", ""), tmp_path / "r.xlsx"))
-    assert ["melt"] in found["Event trees"]
+    assert ["melt", "all"] in found["Event trees"]
     assert ["A tree without a frequency leads to `ok` and `melt`, so no total is known."] in found["Event trees"]
 
 
@@ -140,6 +141,23 @@ def test_a_verdict_says_that_it_leaves_out_interventions(tmp_path):
     found = sheets(written(text, tmp_path / "r.xlsx", do={"a": True}))
     assert ["Every requirement holds, without do(a = true)"] in found["Summary"]
     assert ["Under `do(a = true)`."] in found["Event trees"]
+
+
+def test_what_a_requirement_averages_has_its_cut_sets_and_its_definition(tmp_path):
+    text = f"""{PLANT}; param often = average(frequency(melt)); param risk = often / 2; gate both = b and c
+        assert risk < 1 per year; assert P(both) < 1; query risk"""
+    found = sheets(written(text, tmp_path / "r.xlsx"))
+    assert list(found)[4:-2] == ["Event trees", "risk", "frequency(melt)", "both"]
+    assert [row["Measure"] for row in records(found["Measures"], "Measure")] == ["risk", "often"]
+    assert [row["Events"] for row in records(found["frequency(melt)"], "Rank")] == ["a, b", "c"]
+
+
+def test_a_time_limit_leaves_out_analyses_and_not_the_verdict(tmp_path, monkeypatch):
+    monkeypatch.setattr(gathering, "_LEAST_SECONDS", 1000)
+    text = "event a = 0.1; event b = 0.2; gate top = a and b; assert P(top) < 0.01"
+    found = sheets(written(text, tmp_path / "r.xlsx", timeout=600))
+    assert found["Summary"][-3:] == [["Requirements that FAIL: 1 of 1"], [], ["Parts left out: 2"]]
+    assert ["Left out: the time limit leaves no time for it."] in found["top"]
 
 
 def test_only_rankings_are_cut_short(tmp_path):
@@ -154,6 +172,8 @@ def test_end_states_that_change_with_time_have_their_averages_first(tmp_path):
         event_tree t { frequency = 2 per year; sequence fine: not trip -> safe; sequence bad: trip -> spill }"""
     found = sheets(written(text, tmp_path / "r.xlsx"))
     spill, safe = records(found["Event trees"], "End state")
-    assert list(spill.values()) == pytest.approx(["spill", 2 * (1 + math.expm1(-0.1) / 0.1), -2 * math.expm1(-0.1)])
+    assert list(spill.values()) == pytest.approx(
+        ["spill", "t", 2 * (1 + math.expm1(-0.1) / 0.1), -2 * math.expm1(-0.1)]
+    )
     assert safe["End state"] == "safe"
     assert [name for name in found if name.startswith("frequency")] == ["frequency(spill)"]

@@ -3,6 +3,7 @@
 import zipfile
 
 import openpyxl
+import pandas as pd
 import pytest
 from openpyxl.utils.escape import unescape
 
@@ -55,7 +56,8 @@ def test_it_has_the_chapters_of_the_page(tmp_path):
     in_the_page = [
         title for title, body in chapters(written(model, tmp_path / "r.html")).items() if title != "Diagrams"
     ]
-    assert [rows[0][0] for rows in sheets(written(model, tmp_path / "r.xlsx")).values()][1:] == in_the_page
+    assert list(sheets(written(model, tmp_path / "r.xlsx")))[1:] == [title.replace(":", " ") for title in in_the_page]
+    assert pd.read_excel(tmp_path / "r.xlsx", "Inputs").columns[0] == "Input"
 
 
 def test_another_suffix_is_refused(tmp_path):

@@ -32,6 +32,7 @@ class CutSet:
     def _in_words(self) -> str:
         """`_text` with labels in place of the names that have one. Empty if none has."""
         labels = {name: label for name, label in zip(self.events, self._labels, strict=False) if label}
+        labels |= {name: f"{label} [{name}]" for name, label in labels.items() if self._labels.count(label) > 1}
         return self._joined("; ", labels) if labels else ""
 
     def _joined(self, separator: str, words: Mapping[str, str]) -> str:

@@ -51,7 +51,10 @@ def parts_of_a_number(scenario: Scenario, target: Expression, top: float) -> tup
     if has_measures:
         notes.append("Each probability here is an average.")
     if any(isinstance(term, Occurrence) for term in scenario.specification.through_parameters(target)):
-        notes.append("What is always true never comes about anew, so rank a frequency or a mean time by criticality.")
+        notes.append(
+            "An event that is held true causes no new failures. So for a frequency or a mean time, Birnbaum and RAW "
+            "can mislead; rank by criticality."
+        )
     if ((parts.birnbaum == 0) | ((parts.caused == 0) & (parts.chance > 0))).any():
         notes.append(f"An effect of less than {least:.0e} of the target is shown as 0.")
     if any(cause.variable and math.isnan(without) for cause, without in zip(candidates, parts.without, strict=True)):

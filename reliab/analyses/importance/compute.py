@@ -75,7 +75,7 @@ def _of_single_causes(scenario: Scenario, target: Target, fussell_vesely: bool |
         top = scenario.number(target)
         candidates, parts, remarks = parts_of_a_number(scenario, meant, top)
         in_cut_sets = None
-        notes = ["Fussell-Vesely by cut sets is defined for the probability at one time.", *remarks]
+        notes = ["Fussell-Vesely is left out: it is for a probability at one time.", *remarks]
 
     ranked = worth_ranking(candidates, parts)
     if in_cut_sets:

@@ -43,7 +43,7 @@ def parts_of_a_total(
     joined = [np.concatenate([own[kept], other]) for own, other in zip(parts[1:], forced[1:], strict=True)]
     note = (
         "An event under an initiator is compared with its being true, and false, at all times, and its probability is "
-        "an average. What is always true never comes about anew, so rank those by Fussell-Vesely."
+        "an average. Held true, it causes no new failures, so rank such events by Fussell-Vesely."
     )
     return [*(candidates[position] for position in kept), *initiating], Parts(parts.top, *joined), [note]
 

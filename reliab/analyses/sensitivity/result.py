@@ -72,7 +72,7 @@ class Sensitivity(AnalysisResult):
             percent = f"{100 * self.change:.3g}%"
             notes = [
                 f"Each input alone moves by {percent}, or from the 5% to the 95% point of its distribution.",
-                "It goes less far where more would take a number out of range.",
+                "A move stops short if it would leave the input's range, such as 0 to 1.",
             ]
         else:
             notes = ["Nothing was moved: the target depends on no parameter or basic event that can be."]

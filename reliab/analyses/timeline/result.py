@@ -75,6 +75,8 @@ class Timeline(AnalysisResult):
         title = f"{with_given(self.target, self.given)}, from 0 to {show_time(self.times[-1], self._unit)}"
         figures = [*self._probability_rows(), *self._frequency_rows(), *self._mean_time_rows(), *self._band_rows()]
         notes = [f"Averages and means are integrals of exact values, to a relative {self._tolerance:.1g}.", *self.notes]
+        if self.mean_time_to_failure == math.inf:
+            notes.append("There is a chance that it never fails, so the mean time to the first failure is infinite.")
         if self.sil_low_demand is not None:
             notes.append(_ON_BANDS)
         curve = list(zip(self.times, self.probabilities, strict=True))

@@ -14,6 +14,7 @@ from reliab.output.charts import Chart, Series
 from reliab.output.plots.fitting import Room
 from reliab.output.units import NO_UNIT
 
+_FLAT, _HEADROOM = 0.99, 1.15  # shares of a curve's highest value
 _COLORS = ("#14508c", "#d9730d", "#2e8540", "#a23b72", "#5a6672", "#00838f", "#7a5c00", "#6a4fbf")
 _DASHES = ("-", "--", ":", "-.")  # for lines, once the colors are used up
 _PALE, _INK = "#b4c0cc", "#1b2530"
@@ -55,6 +56,8 @@ def draw(axes: Axes, chart: Chart, width: float) -> None:
             dashes = _DASHES[number % len(_DASHES)]
             legend.append((line(position, color=_INK, linewidth=0.9, linestyle=dashes, zorder=3), name))
     _scale(axes, chart, room)
+    if _is_nearly_flat(chart):
+        axes.set_ylim(0, _HEADROOM * axes.get_ylim()[1])
     axes.set_axisbelow(True)
     axes.grid(True, axis="x" if has_bars else "both")
     axes.set_xlabel(Room(room, 2, _font_size()).fitted(chart.x_title), **_AS_WRITTEN)
@@ -66,6 +69,14 @@ def draw(axes: Axes, chart: Chart, width: float) -> None:
 
 def _has_bars(chart: Chart) -> bool:
     return any(series.style == "bars" for series in chart.series)
+
+
+def _is_nearly_flat(chart: Chart) -> bool:
+    """Whether a small probability barely moves, so that a close view would make a cliff of nothing."""
+    values = [y for series in chart.series for y in (*series.y, *series.low)] + [y for y, _ in chart.y_marks]
+    if chart.y_title != "Probability" or chart.log_y or not values:
+        return False
+    return 0 < _FLAT * max(values) < min(values) < 0.5
 
 
 def _font_size() -> float:
