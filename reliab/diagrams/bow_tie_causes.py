@@ -7,8 +7,9 @@ What no step fits stays whole. No number is worked out here.
 
 from dataclasses import dataclass, replace
 
+from reliab.diagrams.event_laws import written_value
 from reliab.model.checks.checker import power_of_time
-from reliab.model.definitions import Defense, Gate, Layer, Parameter
+from reliab.model.definitions import Defense, Gate, Layer
 from reliab.model.shorthand import joined, number
 from reliab.model.specification import Specification
 from reliab.model.structures import EventTree
@@ -76,16 +77,6 @@ def causes_of(specification: Specification, tree: EventTree, whole: frozenset[st
                 finer.append((cause, False))
         causes = finer
     return [cause for cause, _ in causes]
-
-
-def written_value(specification: Specification, expression: Expression) -> Expression:
-    """`expression`, or if it names a parameter, what that stands for."""
-    while isinstance(expression, ParameterName):
-        definition = specification.definitions[expression.name]
-        if not isinstance(definition, Parameter):
-            break
-        expression = definition.value
-    return expression
 
 
 def question_in(specification: Specification, factor: Expression) -> Question | None:

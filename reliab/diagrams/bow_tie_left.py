@@ -9,12 +9,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 
-from reliab.diagrams.bow_tie_causes import Cause, causes_of, question_in, written_value
+from reliab.diagrams.bow_tie_causes import Cause, causes_of, question_in
 from reliab.diagrams.bow_tie_lines import MOST_MARKS, Card, Mark, Side, Strand, agree, heading_of, mark_of, named
+from reliab.diagrams.event_laws import written_value
 from reliab.diagrams.event_tree_figures import Odds, all_of, reason_of
 from reliab.diagrams.event_tree_forks import Step, step_of
-from reliab.diagrams.event_tree_wording import wording_of
-from reliab.diagrams.style import MUTED, NOTE_SIZE
+from reliab.diagrams.event_tree_wording import CIRCUMSTANCE, wording_of
+from reliab.diagrams.style import BROWN, MUTED, NOTE_SIZE
 from reliab.diagrams.text import Line
 from reliab.errors import ModelError, name_list
 from reliab.laws.quantities import HOURS_IN_YEAR
@@ -27,6 +28,7 @@ from reliab.model.terms import (
     Arithmetic,
     Expression,
     Formula,
+    Number,
     Occurrence,
     Operation,
     ParameterName,
@@ -34,6 +36,7 @@ from reliab.model.terms import (
     Reference,
     Summary,
     Term,
+    WithUnit,
 )
 from reliab.request.scenario import Scenario
 
@@ -86,6 +89,16 @@ def _counted_apart(scenario: Scenario, tree: EventTree, cause: Cause) -> Iterato
                 yield name
 
 
+def _clauses(question: Question) -> list[Line]:
+    """Lines for the `given` and the `at` of `question`, without which its figure would be that of another."""
+    lines = [Line(f"given {spell(question.given)}", NOTE_SIZE, BROWN)] if question.given else []
+    return lines + ([Line(f"at {_time_words(question.time)}", NOTE_SIZE, BROWN)] if question.time else [])
+
+
+def _time_words(time: Expression) -> str:
+    return spell(WithUnit(time, "hour") if isinstance(time, Number) else time)
+
+
 class _Reader:
     """Turns causes into cards and marks. `refusal` has the first reason why a figure could not be had."""
 
@@ -123,7 +136,8 @@ class _Reader:
         """A line which says that the figure of `term` is a mean, if that differs from the figure of an instant."""
         if not mean or not self._probabilities or not self._scenario.values.timing.moves(term):
             return []
-        return [Line("on average" if mean.measure == "average" else "in the long run", NOTE_SIZE, MUTED)]
+        words = "on average" if mean.measure == "average" else "in the long run"
+        return [Line(f"{words} over {_time_words(mean.over)}" if mean.over else words, NOTE_SIZE, MUTED)]
 
     def _heading(self, cause: Cause) -> list[Line]:
         threat = cause.threat
@@ -173,8 +187,13 @@ class _Reader:
             )
             odds = None if true is None or false is None or not true + false else Odds(true, false).normalised()
             wording = wording_of(self._specification, step.question)
+            if (
+                step.negated != wording.true_is_better and wording.is_barrier()
+            ):  # what leads to the knot prevents nothing
+                wording = CIRCUMSTANCE
             mark = mark_of(self._scenario, step, wording, odds, label if len(steps) == 1 else "")
-            marks.append(mark._replace(heading=mark.heading + self._over_time(step.question, mean)))
+            over_time = self._over_time(step.question, None if question.time else mean)
+            marks.append(mark._replace(heading=mark.heading + _clauses(question) + over_time))
         return marks
 
     def _steps(self, formula: Formula) -> list[Step]:

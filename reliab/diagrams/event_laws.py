@@ -18,6 +18,7 @@ from reliab.model.arithmetic.value import to_chance, to_floats
 from reliab.model.checks.checker import power_of_time
 from reliab.model.definitions import Event, Parameter
 from reliab.model.shorthand import number
+from reliab.model.specification import Specification
 from reliab.model.spelling import spell
 from reliab.model.terms import (
     Arithmetic,
@@ -39,9 +40,19 @@ _DEEPEST = 4  # parameters inside parameters that are written out; below that, t
 _BARE_UNITS: dict[int | None, str] = {1: " hours", -1: " per hour"}  # by the power of time
 
 
+def written_value(specification: Specification, expression: Expression) -> Expression:
+    """`expression`, or if it is the name of a parameter, what that holds in the end."""
+    definitions = specification.definitions
+    while isinstance(expression, ParameterName) and isinstance(held := definitions[expression.name], Parameter):
+        expression = held.value
+    return expression
+
+
 def fixed_chance(values: Values, event: Event) -> tuple[float, float] | None:
     """The probability of `event` and its complement, if that is plain arithmetic with no law in it."""
-    if _share_and_total(event, _held(values, event.probability)) or not _is_plain(values, event.probability):
+    if _share_and_total(event, written_value(values.specification, event.probability)) or not _is_plain(
+        values, event.probability
+    ):
         return None
     try:
         true, false = to_chance(values.of(event.name)[0])
@@ -54,7 +65,7 @@ def law_words(values: Values, event: Event, numbers: NumberFormat) -> str:
     """How `event` gets its probability."""
     if chance := fixed_chance(values, event):
         return f"probability {numbers.probability(*chance)}"
-    law = _held(values, event.probability)
+    law = written_value(values.specification, event.probability)
     if isinstance(law, NoValue):
         return "no probability given"
     if parts := _share_and_total(event, law):
@@ -77,13 +88,13 @@ def _share_and_total(event: Event, law: Expression) -> tuple[Expression, Express
 
 def _law(values: Values, expression: Expression) -> str:
     """A law with its arguments. Anything else is written as in the model, with values for its parameters."""
-    law = _held(values, expression)
+    law = written_value(values.specification, expression)
     if not isinstance(law, Call) or law.function not in LAWS:
         return spell(_filled(values, law, _DEEPEST))
     arguments = []
     for place, (name, argument, kind) in enumerate(bind(law)):
         figure = spell(_filled(values, argument, _DEEPEST))
-        if kind.time_power and not power_of_time(values.specification, _held(values, argument)):
+        if kind.time_power and not power_of_time(values.specification, written_value(values.specification, argument)):
             unit = _BARE_UNITS.get(kind.time_power, "")
             figure += unit.removesuffix("s") if figure == "1" else unit
         needs_no_name = place == 0 and (name == "rate" or len(name) == len(law.arguments) == 1)
@@ -91,17 +102,9 @@ def _law(values: Values, expression: Expression) -> str:
     return f"{law.function}: {', '.join(arguments)}"
 
 
-def _held(values: Values, expression: Expression) -> Expression:
-    """`expression`, or if it is the name of a parameter, what that holds in the end."""
-    definitions = values.specification.definitions
-    while isinstance(expression, ParameterName) and isinstance(held := definitions[expression.name], Parameter):
-        expression = held.value
-    return expression
-
-
 def _filled(values: Values, expression: Expression, depth: int) -> Expression:
     """`expression` with values for its parameters. Laws and measures in it stay, and plain arithmetic is worked out."""
-    held = _held(values, expression)
+    held = written_value(values.specification, expression)
     if _is_as_written(held):
         return held
     if _is_plain(values, held) and (value := _value(values, held)) is not None:

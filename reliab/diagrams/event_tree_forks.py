@@ -5,11 +5,12 @@ first step in which they differ, and fork there.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from reliab.diagrams.event_tree_wording import Wording, wording_of
+from reliab.diagrams.english import severity_of
+from reliab.diagrams.event_tree_wording import Sign, Wording, wording_of
 from reliab.diagrams.scene import without_negations
 from reliab.model import structures
 from reliab.model.safe_ends import safe_end_states
@@ -103,9 +104,9 @@ def forks_of(specification: Specification, tree: structures.EventTree) -> Forks:
                 last = known[last, step]
             last.onward.append(Branch(None, last, sequence))
 
-    helpful = _helpful(_in_order(first), safe_end_states(specification))
+    signs = _signs(_in_order(first), safe_end_states(specification))
     questions = dict.fromkeys(step.question for _, step in known)
-    wordings = {question: wording_of(specification, question, helpful.get(question)) for question in questions}
+    wordings = {question: wording_of(specification, question, signs.get(question, set())) for question in questions}
 
     def height(branch: Branch) -> int:
         step = branch.step
@@ -127,21 +128,30 @@ def _in_order(first: Branch) -> list[Branch]:
     return branches
 
 
-def _helpful(branches: Sequence[Branch], safe: frozenset[str]) -> dict[Formula, bool]:
-    """Whether the truth of a question helps, for those of which the tree shows it.
-
-    It does at a fork where all ways from `true` end safe and some from `false` do not. No fork may show the reverse.
-    """
+def _signs(branches: Sequence[Branch], safe: frozenset[str]) -> dict[Formula, set[Sign]]:
+    """What the forks show of each question, by the end states that its two answers can reach."""
     ends: dict[Branch, set[str]] = {}
-    seen: dict[Formula, set[bool]] = {}
+    signs: dict[Formula, set[Sign]] = {}
     for branch in reversed(branches):
         own = {branch.sequence.end_state} if branch.sequence else set()
         ends[branch] = own.union(*(ends[onward] for onward in branch.onward))
         by_step = {onward.step: ends[onward] for onward in branch.onward if onward.step and not onward.step.state}
-        for step, reached in by_step.items():
-            if reached <= safe and by_step.get(step.opposite(), set()) - safe - {""}:
-                seen.setdefault(step.question, set()).add(not step.negated)
-    return {question: sides.pop() for question, sides in seen.items() if len(sides) == 1}
+        for step, if_true in by_step.items():
+            if not step.negated and (if_false := by_step.get(step.opposite())):
+                signs.setdefault(step.question, set()).update(_compared(if_true, if_false, safe))
+    return signs
+
+
+def _compared(if_true: set[str], if_false: set[str], safe: frozenset[str]) -> Iterator[Sign]:
+    """The signs of one fork. An answer is the better if its best end is milder than the other's, or its worst is."""
+    true, false = ([0 if end in safe else severity_of(end) for end in ends] for ends in (if_true, if_false))
+    if min(true) < min(false) or max(true) < max(false):
+        yield "helps"
+    if min(true) > min(false) or max(true) > max(false):
+        yield "harms"
+    harmful = if_false - safe - {""}
+    if (if_true <= safe and harmful) or (if_true & safe and if_false == harmful):
+        yield "saves"
 
 
 def columns_of(branches: Iterable[Branch]) -> list[list[Branch]]:

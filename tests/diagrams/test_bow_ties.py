@@ -162,6 +162,37 @@ def test_an_and_of_causes_is_one_undeveloped_box():
     assert "not developed" in text_of(text)
 
 
+@pytest.mark.parametrize(
+    ("question", "kind", "answer"),
+    [
+        ("fire_starts", "condition", "yes"),
+        ("not fire_starts", "condition", "no"),
+        ("alarm_works", "condition", "yes"),
+        ("not alarm_works", "fails", "no"),
+        ("not trip", "condition", "no"),
+    ],
+)
+def test_nothing_that_leads_to_the_knot_is_a_barrier_that_works(question, kind, answer):
+    events = "event fire_starts = 0.3; event alarm_works = 0.9; event trip = 0.1"
+    with scenario_of(tree(f"1 per year * P({question})", events)) as scenario:
+        (card,) = left_side(scenario, scenario.specification.definitions["t"], True).cards
+    assert [(mark.kind, mark.answer) for mark in card.strands[0].marks] == [(kind, answer)]
+
+
+@pytest.mark.parametrize(
+    ("frequency", "words"),
+    [
+        ("2 per year * P(wear at 5 years)", "failure 0.993 wear at 5 years"),
+        ("2 per year * P(wear at 8760)", "failure 0.632 wear at 8760 hours"),
+        ("2 per year * P(trip given trip or relief)", "failure 0.917 trip given trip or relief"),
+        ("frequency(surge and trip given relief)", "failure 0.100 trip given relief"),
+        ("2 per year * average(P(wear), over = 2 years)", "failure 0.568 wear on average over 2 years"),
+    ],
+)
+def test_a_barrier_has_the_time_and_the_evidence_of_its_figure(frequency, words):
+    assert words in text_of(tree(frequency, DEMANDS + "event wear = exponential(1 per year)"))
+
+
 def test_an_average_is_called_one():
     text = tree("2 per year * average(P(valve))", "mission 1 year; event valve = tested(0.001 per year, 1 year)")
     assert left(text)[0][2] == [("valve", "failure", pytest.approx(0.0005, rel=1e-3))]

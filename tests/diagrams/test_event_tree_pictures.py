@@ -101,7 +101,7 @@ def test_without_probabilities_there_are_only_words(tmp_path):
         ("event alarm_works = 0.1", "alarm_works", ["yes", "no"], "yes if true"),
         ('event x = 0.1 "Alarm not working"', "x", ["success", "failure"], "failure if true"),
         ('event a = 0.1; gate x = a "Cooling operates"', "x", ["success", "failure"], "failure if true"),
-        ("event a = 0.9; gate cooled = not a", "cooled", ["yes", "no"], "yes if true"),
+        ("event a_fails = 0.9; gate cooled = not a_fails", "cooled", ["yes", "no"], "yes if true"),
         ("event a = 0.1; path x = series(a)", "x", ["success", "failure"], "failure if down"),
         ("defense x { layer a: stops = 0.9 }", "x", ["success", "failure"], "failure if breached"),
         ("defense x { layer a: stops = 0.9 }", "x.a", ["success", "failure"], "success if it stops the threat"),
@@ -120,6 +120,62 @@ def test_only_a_failure_is_called_one(tmp_path, text, question, answers, meaning
 def test_what_leads_to_safety_is_no_failure_whatever_its_name(tmp_path):
     text = "event x = 0.9; event_tree t { sequence s1: not x -> fire; sequence s2: x -> safe }"
     assert column(drawn(tmp_path, text, "t"), "x")[:4] == ["yes", "0.900", "no", "0.100"]
+
+
+def meaning_of(folder, text, name):
+    return drawn(folder, text, "t", depth=0, probabilities=False).card(name)[-1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "event leak = 0.1; gate x = not leak",
+        'event leak = 0.1; gate x = not leak "No cooling"',
+        'event leak = 0.1; gate dry = not leak; gate same = dry; gate x = same "Cooling fails"',
+        'event a = 0.1; event b = 0.1; gate no_a = not a; gate no_b = not b; gate x = no_a and no_b "Loss"',
+        'event a = 0.6; gate x = not a "Cooling fails"',
+        "event a = 0.1; event b = 0.1; gate x = a and not b",
+        "event a = 0.9; event b = 0.9; gate x = a and b",
+        "event x = 0.9",
+        "event x = 90%",
+        "param p = 0.1; event x = 1 - p",
+        *(
+            f'event x = 0.1 "{label}"'
+            for label in ("Valve closes", "Fire starts", "No leak", "Pump does not fail", "Failure detected")
+        ),
+    ],
+)
+def test_what_may_be_no_failure_is_answered_yes_or_no(tmp_path, text):
+    assert meaning_of(tmp_path, text + "; event_tree t { sequence s: x; sequence r: not x }", "x") == "yes if true"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'event x = 0.9 "Pump fails"',
+        'event x = 0.1 "Valve sticks"',
+        'event x = 0.1 "Leak not isolated"',
+        'event x = 0.1 "Valve operates prematurely"',
+        'event pump_works = 0.9; gate x = not pump_works "No cooling"',
+        'event a = 0.1; event b = 0.1; gate x = a and not b "Cooling fails"',
+    ],
+)
+def test_a_plain_failure_is_called_one(tmp_path, text):
+    assert meaning_of(tmp_path, text + "; event_tree t { sequence s: x; sequence r: not x }", "x") == "failure if true"
+
+
+@pytest.mark.parametrize("ends", [("safe", "spill", "spill"), ("minor", "spill", "spill"), ("spill", "fire", "melt")])
+def test_the_better_side_is_no_failure_whatever_its_name_and_its_figure(tmp_path, ends):
+    text = """event a = 0.1; event b = 0.1
+    event_tree t {{ sequence s1: a, not b -> {}; sequence s2: a, b -> {}; sequence s3: not a -> {} }}"""
+    assert [meaning_of(tmp_path, text.format(*ends), name) for name in "ab"] == ["yes if true", "failure if true"]
+
+
+def test_what_alone_can_lead_to_safety_goes_up(tmp_path):
+    text = """event pump_starts = 0.9; event valve_closes = 0.9
+    event_tree t { sequence a: pump_starts, valve_closes -> safe
+    sequence b: pump_starts, not valve_closes -> spill; sequence c: not pump_starts -> melt }"""
+    assert column(drawn(tmp_path, text, "t", depth=0), "pump_starts")[:4] == ["yes", "0.900", "no", "0.100"]
 
 
 def test_named_states_keep_their_names(tmp_path):
