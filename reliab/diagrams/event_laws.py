@@ -13,6 +13,7 @@ from reliab.diagrams.number_format import NumberFormat
 from reliab.errors import BadValue, ReliabError
 from reliab.laws.catalogue import LAWS
 from reliab.laws.quantities import ANY
+from reliab.model.arithmetic.functions import FUNCTIONS
 from reliab.model.arithmetic.law_calls import bind
 from reliab.model.arithmetic.value import to_chance, to_floats
 from reliab.model.checks.checker import power_of_time
@@ -37,7 +38,7 @@ from reliab.request.units import unit_of
 
 _WORKED_DIGITS = 4  # of a figure that is worked out from others
 _DEEPEST = 4  # parameters inside parameters that are written out; below that, they are worked out
-_BARE_UNITS: dict[int | None, str] = {1: " hours", -1: " per hour"}  # by the power of time
+_HOUR = "hour"  # the unit of what is written without one
 
 
 def written_value(specification: Specification, expression: Expression) -> Expression:
@@ -93,10 +94,7 @@ def _law(values: Values, expression: Expression) -> str:
         return spell(_filled(values, law, _DEEPEST))
     arguments = []
     for place, (name, argument, kind) in enumerate(bind(law)):
-        figure = spell(_filled(values, argument, _DEEPEST))
-        if kind.time_power and not power_of_time(values.specification, written_value(values.specification, argument)):
-            unit = _BARE_UNITS.get(kind.time_power, "")
-            figure += unit.removesuffix("s") if figure == "1" else unit
+        figure = spell(_with_unit(values, argument, kind.time_power, _DEEPEST))
         needs_no_name = place == 0 and (name == "rate" or len(name) == len(law.arguments) == 1)
         arguments.append(figure if needs_no_name else f"{name} {figure}".lstrip())
     return f"{law.function}: {', '.join(arguments)}"
@@ -114,12 +112,32 @@ def _filled(values: Values, expression: Expression, depth: int) -> Expression:
     if depth < 0:
         return expression
     if isinstance(held, Call):
-        return replace(held, arguments=tuple(_filled(values, each, depth) for each in held.arguments))
+        pairs = zip(held.arguments, _argument_powers(values, held), strict=True)
+        return replace(held, arguments=tuple(_with_unit(values, each, power, depth) for each, power in pairs))
     if isinstance(held, Arithmetic) and not isinstance(held, Total):
-        return replace(held, operands=tuple(_filled(values, each, depth) for each in held.operands))
+        power = power_of_time(values.specification, held) if held.operators[0] in ("+", "-") else 0
+        return replace(held, operands=tuple(_with_unit(values, each, power, depth) for each in held.operands))
     if isinstance(held, WithUnit):
         return replace(held, amount=_filled(values, held.amount, depth))
     return held
+
+
+def _with_unit(values: Values, expression: Expression, power: float | None, depth: int) -> Expression:
+    """`expression` filled in. If it has no unit where a time or a rate of this `power` belongs, it gets its own."""
+    filled = _filled(values, expression, depth)
+    if power not in (1, -1) or power_of_time(values.specification, written_value(values.specification, expression)):
+        return filled
+    return WithUnit(filled, _HOUR) if power == 1 else Arithmetic((filled, WithUnit(number(1), _HOUR)), ("per",))
+
+
+def _argument_powers(values: Values, call: Call) -> list[float | None]:
+    """For each argument of `call`, the power of time that it stands for. 0 or None if that is a plain number."""
+    own = power_of_time(values.specification, call)
+    if call.function in LAWS:
+        return [own if kind.time_power is None else kind.time_power for _, _, kind in bind(call)]
+    if not FUNCTIONS[call.function].keeps_unit:
+        return [0] * len(call.arguments)
+    return [0 if call.function == "if" and not place else own for place in range(len(call.arguments))]
 
 
 def _is_as_written(expression: Expression) -> bool:

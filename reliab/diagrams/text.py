@@ -18,6 +18,7 @@ _LINE_SPACING = 1.4  # times the size of the font
 _NARROW, _USUAL, _CAPITAL, _WIDE = 0.36, 0.64, 0.74, 1
 _BOLD_FACTOR = 1.12
 
+_SEPARATOR = re.compile(r"[_(]|(?<!\de)-|(?<!\d)\.|\.(?!\d)")  # but none inside a number such as `2.5e-6`
 _ROW = re.compile(r'align="(\w+)"[^>]*><font point-size="([\d.]+)" color="([^"]+)">(<b>)?([^<]*)')
 
 
@@ -76,14 +77,13 @@ def wrap(line: Line, width: float) -> list[Line]:
 
 
 def _break_position(text: str, fits: int) -> int:
-    """Where to end a line that has room for `fits` characters: after a space, else after `_`, `.` or `-`."""
+    """Where to end a line that has room for `fits` characters: after a space, else after a separator."""
     if fits == len(text):
         return fits
     space = text.rfind(" ", 0, fits + 1)
     if space >= 0:
         return space + 1
-    separator = max(text.rfind(character, 0, fits) for character in "_.-")
-    return separator + 1 if separator >= 0 else fits
+    return max((found.end() for found in _SEPARATOR.finditer(text, 0, fits + 1) if found.end() <= fits), default=fits)
 
 
 def wrap_all(lines: Sequence[Line], width: float) -> list[Line]:

@@ -6,6 +6,8 @@ import reliab
 
 from support.pictures import Picture
 
+UNSURE = "param r = 0.1 per year; param u = lognormal(1e-5, 3); "
+
 
 def card(tmp_path, text, name="a", **options):
     return " ".join(Picture(reliab.loads(f"mission 1 year; {text}"), tmp_path, name, **options).cards()[0])
@@ -24,6 +26,13 @@ def card(tmp_path, text, name="a", **options):
         ("param t = 2 years; event a = weibull(t + 1 year, 1.5)", "weibull: scale 3 years, shape 1.5"),
         ("param law = exponential(1 per day); event a = law", "exponential: 1 per day"),
         ("param r = 1 per year; event a = 0.5 * exponential(r)", "0.5 * exponential(1 per year)"),
+        (UNSURE + "event a = exponential(u + r)", "exponential: lognormal(1e-5, 3) per hour + 0.1 per year"),
+        (UNSURE + "event a = exponential(u + 2e-5)", "exponential: (lognormal(1e-5, 3) + 2e-5) per hour"),
+        (UNSURE + "event a = exponential(max(u, r))", "exponential: max(lognormal(1e-5, 3) per hour, 0.1 per year)"),
+        (UNSURE + "event a = exponential(uniform(1e-6, r))", "exponential: uniform(1e-6 per hour, 0.1 per year)"),
+        (UNSURE + "event a = exponential(lognormal(r, 3))", "exponential: lognormal(0.1 per year, 3)"),
+        (UNSURE + "event a = 0.5 * exponential(u)", "0.5 * exponential(lognormal( 1e-5, 3) per hour)"),  # wrapped
+        ("event a = weibull(uniform(5, 9) + 1 year, 2)", "weibull: scale uniform(5, 9) hours + 1 year, shape 2"),
         ("event b = 0.1; event a = P(b)", "P(b)"),
     ],
 )
@@ -59,3 +68,11 @@ def test_the_sets_of_a_group_say_their_members_and_their_share(tmp_path):
 def test_members_have_labels_of_their_own(tmp_path):
     picture = Picture(reliab.loads(f"mission 1 year; {GROUP}"), tmp_path)
     assert [picture.card(name)[0] for name in "pqr"] == ["Duty pump", "Pumps: q", "Pumps: r"]
+
+
+def test_members_with_the_same_label_are_told_apart_by_their_names(tmp_path):
+    text = """event a "Pump"; event b "Pump"; event c "Spare"
+    common_cause g [a, b, c] { total = 0.01, alpha = [0.9, 0.07, 0.03] }"""
+    assert card(tmp_path, text, "`g.a+b`").startswith("Pump (a) and Pump (b) together")
+    assert card(tmp_path, text, "`g.b+c`").startswith("Pump (b) and Spare together")
+    assert card(tmp_path, text, "g.a").startswith("Pump (a) alone")

@@ -67,7 +67,8 @@ def expand(group: Expansion) -> None:
 def label_of(definition: Definition, definitions: Mapping[str, Definition]) -> str:
     """The label of `definition`. Without its own, a member or a set of a group gets one that tells it from the others.
 
-    A set names its members by their labels, or else by their names: `Pumps: a and b together`.
+    A set names its members by their labels, or else by their names: `Pumps: a and b together`. Where members share a
+    label, it adds their names.
     """
     group = definitions.get(definition.owner)
     if definition.label or not isinstance(group, Block) or group.word != "common_cause":
@@ -80,12 +81,20 @@ def label_of(definition: Definition, definitions: Mapping[str, Definition]) -> s
     joined_names = definition.name.removeprefix(f"{group.name}.")
     everyone = [member.name for member in group.members]
     names = [name for name in everyone if f"+{name}+" in f"+{joined_names}+"] or everyone
-    *others, last = [definitions[name].label or name for name in names]
+    labels = {name: definitions[name].label for name in everyone}
+    *others, last = [_member_words(name, labels) for name in names]
     if not others:
         return f"{heading}{last} alone"
     if len(names) == len(everyone) > _MOST_NAMED:
         return f"{heading}all {len(names)} together"
     return f"{heading}{', '.join(others)} and {last} together"
+
+
+def _member_words(name: str, labels: Mapping[str, str]) -> str:
+    """What tells the member `name` from the others, whose `labels` may be empty or the same."""
+    label = labels[name]
+    is_shared = any(label == (its or other) for other, its in labels.items() if other != name)
+    return f"{label} ({name})" if label and is_shared else label or name
 
 
 def _chosen_model(group: Expansion) -> str | None:
