@@ -12,6 +12,7 @@ from reliab.diagrams.event_tree_figures import Initiator, initiator_of
 from reliab.diagrams.page import Page, compose
 from reliab.diagrams.parts import is_in
 from reliab.diagrams.probabilities import Obstacles
+from reliab.diagrams.settings import override_notes, settings_in_force
 from reliab.diagrams.style import TITLE_SIZE
 from reliab.diagrams.text import Line
 from reliab.errors import ReliabError, name_list
@@ -60,9 +61,9 @@ def bow_tie_page(scenario: Scenario, target: Formula | Part | None, probabilitie
     cards = [*left.cards, *right.cards]
     notes = [*_reading_notes(cards), *(_figure_notes(scenario, tree, cards) if solved else ())]
     notes += [*left.notes, *right.notes]
-    if tree.settings:
-        settings = ", ".join(f"{house} = {str(value).lower()}" for house, value in tree.houses().items())
+    if settings := settings_in_force(scenario.values, tree):
         notes.append(f"On the right, the event tree sets {settings}.")
+    notes += override_notes(scenario.values, [tree.name])
     notes += caption.obstacle_notes(obstacles, probabilities)
     return compose([[panel], [caption.caption_panel(notes, [panel])]])
 

@@ -5,22 +5,23 @@ the picture says where they do not.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
+from functools import partial
 
 from reliab.diagrams.bow_tie_causes import Cause, causes_of, question_in
 from reliab.diagrams.bow_tie_lines import MOST_MARKS, Card, Mark, Side, Strand, agree, heading_of, mark_of, named
+from reliab.diagrams.budget import Budget, Refusal
 from reliab.diagrams.event_laws import written_value
-from reliab.diagrams.event_tree_figures import Odds, all_of, reason_of
+from reliab.diagrams.event_tree_figures import SHARE_OF_THE_LIMIT, Odds, all_of
 from reliab.diagrams.event_tree_forks import Step, step_of
 from reliab.diagrams.event_tree_wording import CIRCUMSTANCE, wording_of
+from reliab.diagrams.independence import independence_notes
 from reliab.diagrams.style import BROWN, MUTED, NOTE_SIZE
 from reliab.diagrams.text import Line
-from reliab.errors import ModelError, name_list
+from reliab.errors import warn
 from reliab.laws.quantities import HOURS_IN_YEAR
 from reliab.model.definitions import Defense, Gate
-from reliab.model.inspection import is_random
 from reliab.model.specification import Specification
 from reliab.model.spelling import spell
 from reliab.model.structures import EventTree
@@ -40,7 +41,6 @@ from reliab.model.terms import (
 )
 from reliab.request.scenario import Scenario
 
-_MOST_NAMES = 4
 _NO_CAUSES = Card([Line("The model gives no causes", NOTE_SIZE, MUTED)], [Strand([])], style="undeveloped")
 _NO_PRODUCT = (
     "Not a product: the cause and its barriers depend on each other or change together over time, so the line has "
@@ -56,14 +56,9 @@ def left_side(scenario: Scenario, tree: EventTree, probabilities: bool) -> Side:
     cards = [reader.card(cause) for cause in causes]
     notes = [_NO_PRODUCT] if any(card.strands[0].remark for card in cards) else []
     if reader.refusal:
+        warn(f"some causes of `{tree.name}` are drawn without figures, and the picture says why")
         notes.append(f"Some causes lack a figure: {reader.refusal}.")
-    if shared := sorted({name for cause in causes for name in _counted_apart(scenario, tree, cause)}):
-        notes.append(
-            f"The frequency of `{tree.name}` is written as a product, which takes its factors and the barriers on the "
-            f"right to be independent. But more than one of them depends on {name_list(shared, most=_MOST_NAMES)}, "
-            "so the figures may be far off."
-        )
-    return Side(cards, notes)
+    return Side(cards, notes + independence_notes(scenario, tree))
 
 
 def _has_more(specification: Specification, rate: Expression) -> bool:
@@ -71,22 +66,6 @@ def _has_more(specification: Specification, rate: Expression) -> bool:
     value = written_value(specification, rate)
     is_sum = isinstance(value, Arithmetic) and "+" in value.operators
     return is_sum or bool(specification.questions_in(value))
-
-
-def _counted_apart(scenario: Scenario, tree: EventTree, cause: Cause) -> Iterator[str]:
-    """The events that act in several factors on one way through the bow-tie, whose product ignores that."""
-    specification = scenario.specification
-    groups: list[list[Formula]] = [
-        [question.target for question in specification.questions_in(expression)]
-        for expression in (cause.threat, *cause.factors, *cause.outer_factors)
-    ]
-    groups[0] += cause.enablers
-    groups.append([tree.any_sequence()])
-    below = [set(specification.written_under(group, ends=scenario.values.forced)) for group in groups]
-    for first, second in combinations(below, 2):
-        for name in first & second:
-            if is_random(specification.definitions[name]) and name not in scenario.values.forced:
-                yield name
 
 
 def _clauses(question: Question) -> list[Line]:
@@ -106,6 +85,7 @@ class _Reader:
         self._scenario = scenario
         self._specification = scenario.specification
         self._probabilities = probabilities
+        self._budget = Budget(SHARE_OF_THE_LIMIT)
         self.refusal = ""
 
     def card(self, cause: Cause) -> Card:
@@ -231,8 +211,9 @@ class _Reader:
     def _number(self, expression: Expression, mean: Summary | None) -> float | None:
         if not self._probabilities:
             return None
-        try:
-            return self._scenario.number(replace(mean, expression=expression) if mean else expression)
-        except ModelError as error:
-            self.refusal = self.refusal or reason_of(error)
+        asked = replace(mean, expression=expression) if mean else expression
+        number = self._budget.attempt(partial(self._scenario.number, asked))
+        if isinstance(number, Refusal):
+            self.refusal = self.refusal or number.reason
             return None
+        return number

@@ -57,9 +57,9 @@ def agree(first: float, second: float) -> bool:
 
 
 def adds_up(parts: Sequence[float | None], whole: float | None) -> bool:
-    """False if the figures that are there look like the terms of a sum, and are not."""
+    """False if all the terms of a sum are known, and `whole` is not their sum."""
     known = [part for part in parts if part is not None]
-    return whole is None or not known or agree(sum(known), whole)
+    return whole is None or not parts or len(known) < len(parts) or agree(sum(known), whole)
 
 
 def named(scenario: Scenario, name: str, label: str = "") -> list[Line]:

@@ -7,8 +7,11 @@ an undeveloped box for the rest. Those marks have no figures, since they are not
 from collections.abc import Sequence
 
 from reliab.diagrams.bow_tie_lines import MOST_MARKS, Card, Mark, Side, Strand, adds_up, mark_of, named
-from reliab.diagrams.event_tree_figures import BranchFigures, Initiator, Odds, branch_figures, probabilities_of
+from reliab.diagrams.caption import refusal_notes
+from reliab.diagrams.event_tree_figures import BranchFigures, Initiator, Odds, branch_figures
 from reliab.diagrams.event_tree_forks import Branch, Forks, forks_of
+from reliab.diagrams.probabilities import Figures, solve_each
+from reliab.diagrams.scene import FALSE, NO_FIGURE, TRUE
 from reliab.diagrams.style import MUTED, NOTE_SIZE
 from reliab.diagrams.text import Line
 from reliab.errors import ResourceLimitError, warn
@@ -33,32 +36,42 @@ def right_side(scenario: Scenario, tree: EventTree, initiator: Initiator, probab
         raise ResourceLimitError(f"`{tree.name}` has too many outcomes for a bow-tie; the limit is {_MOST_OUTCOMES}")
 
     variables: list[Formula] = [Reference(name) for name in outcomes]
-    odds: Sequence[Odds | None] = probabilities_of(scenario, variables) if probabilities else [None] * len(outcomes)
+    solved = solve_each(scenario, variables) if probabilities else Figures({}, {})
+    odds = [
+        Odds(sides[TRUE], sides[FALSE]) if (sides := solved.distributions.get(each)) else None for each in variables
+    ]
     rows = forks.rows()
     is_small = len(rows) <= _MOST_WAYS and all(len(row.way()) <= MOST_MARKS for row in rows)
-    figures = branch_figures(scenario, tree, forks, {}) if probabilities and is_small else None
+    figures = None
+    if probabilities and is_small:
+        figures = (
+            BranchFigures({}, "an outcome has none") if solved.refused else branch_figures(scenario, tree, forks, {})
+        )
 
     cards = []
-    for ways, of_outcome in zip(outcomes.values(), odds, strict=True):
+    for variable, ways, of_outcome in zip(variables, outcomes.values(), odds, strict=True):
         if is_small:
             strands = [_whole_way(scenario, forks, way, figures, initiator) for way in ways]
         else:
             strands = [_shared_failures(scenario, forks, ways)]
-        cards.append(_card(scenario, ways[0], strands, of_outcome, initiator))
+        card = _card(scenario, ways[0], strands, of_outcome, initiator)
+        cards.append(card._replace(remark=NO_FIGURE) if variable in solved.refused else card)
 
-    notes = []
+    notes = refusal_notes(solved.refused)
     if not is_small:
         notes.append(
             "The event tree is too large to draw way by way. A line has failures that all ways to its outcome share, "
             f"and a dashed box for the rest; draw `{tree.name}` to see that."
         )
-    if figures and figures.refusal:
+    if solved.refused:
+        warn("some probabilities are left out, and the picture says why")
+    elif figures and figures.refusal:
         warn(f"the barriers after `{tree.name}` are drawn without probabilities, and the picture says why")
+    if figures and figures.refusal:
         notes.append(f"The barriers on the right have no probabilities: {figures.refusal}.")
     if not adds_up([each.true if each else None for each in odds], 1):
         notes.append("The outcomes do not add up to the initiating event: sequences overlap, or leave cases out.")
-    if initiator.refusal:
-        notes.append(f"There are no frequencies: {initiator.refusal}.")
+    notes += initiator.notes()
     if any(card.odds for card in cards):
         notes.append("On the right, the figures are probabilities given the initiating event.")
     return Side(cards, notes)

@@ -1,6 +1,6 @@
 """The notes under a picture: what its numbers and symbols mean, and what it leaves out."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 
 from reliab.compiler.values import Values
 from reliab.diagrams import text
@@ -15,7 +15,7 @@ from reliab.errors import name_list
 from reliab.model.arithmetic.value import single
 from reliab.model.definitions import Path
 from reliab.model.standby import is_spare
-from reliab.model.terms import Operation, walk
+from reliab.model.terms import Formula, Operation, walk
 from reliab.request.scenario import title_of
 
 _LEAST_WIDTH = 360  # points; above this a caption is as wide as the widest panel
@@ -83,11 +83,15 @@ def outline_notes(outline: Outline, items: Sequence[Item]) -> list[str]:
         notes.append(f"A white triangle is developed elsewhere{or_below}.")
     if outline.cut_at is not None:
         notes.append(f"Drawn to depth {outline.cut_at}; the model goes deeper.")
-    if outline.hidden_ties:
-        notes.append(f"Rules and rival spare gates that act on this tree, and are not drawn: {outline.hidden_ties:,}.")
+    notes += hidden_tie_notes(outline)
     if outline.hidden_roots:
         notes.append(f"{outline.hidden_roots:,} more top events are not drawn.")
     return notes
+
+
+def hidden_tie_notes(outline: Outline) -> list[str]:
+    count = outline.hidden_ties
+    return [f"Rules and rival spare gates that act on this tree, and are not drawn: {count:,}."] if count else []
 
 
 def symbol_notes(outline: Outline, symbols: Container[str | None]) -> list[str]:
@@ -104,10 +108,10 @@ def symbol_notes(outline: Outline, symbols: Container[str | None]) -> list[str]:
     return notes
 
 
-def refusal_notes(scene: Scene) -> list[str]:
+def refusal_notes(refused: Mapping[Formula, str]) -> list[str]:
     """Notes on why some probabilities are left out."""
     by_reason: dict[str, list[str]] = {}
-    for formula, reason in scene.refused.items():
+    for formula, reason in refused.items():
         by_reason.setdefault(reason, []).append(title_of(formula))
     notes = [
         f"{NO_FIGURE.capitalize()} for {name_list(names, 'or', most=_MOST_NAMES)}: {reason}."

@@ -6,25 +6,24 @@ right: where a fork has both answers, the way to it has their sum. So a complete
 its sequences, and nothing is subtracted.
 """
 
-import math
-import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from reliab.compiler.findings import Finding
+from reliab.diagrams.budget import Budget, Refusal
 from reliab.diagrams.event_tree_forks import Branch, Forks, Step
 from reliab.engines.measures.initiator_ties import initiator_tie
-from reliab.errors import ModelError, ResourceLimitError, warn
+from reliab.errors import warn
 from reliab.laws.quantities import HOURS_IN_YEAR, RATE
 from reliab.model.arithmetic.value import single
 from reliab.model.structures import EventTree
 from reliab.model.terms import Formula, Operation, Question, Reference, Truth
 from reliab.request.scenario import Scenario
-from reliab.watch import seconds_left, tick, watching
+from reliab.watch import tick
 
-_USUAL_SECONDS = 10  # for the branches of one tree; under a time limit, they get a share of what is left instead
-_SHARE_OF_THE_LIMIT = 0.25
+SHARE_OF_THE_LIMIT = 0.25  # of what is left of it, for the initiator of one tree, and again for its branches
 _TINY = 1e-200  # a way that is less probable may have lost digits as a float, so its fork is asked about directly
 
 
@@ -66,6 +65,9 @@ class Initiator(NamedTuple):
         """The yearly frequency of an outcome with these `odds`, if it has one."""
         return None if self.per_year is None or odds is None else self.per_year * odds.true
 
+    def notes(self) -> list[str]:
+        return [f"There are no frequencies: {self.refusal}."] if self.refusal else []
+
 
 def initiator_of(scenario: Scenario, tree: EventTree) -> Initiator:
     """The frequency of the initiator under the evidence, with the house events as they are declared.
@@ -77,11 +79,11 @@ def initiator_of(scenario: Scenario, tree: EventTree) -> Initiator:
     values = scenario.values.asked(scenario.findings)
     if tie := initiator_tie(values, tree, Question(tree.any_sequence())):
         return Initiator(None, tie.fault)
-    try:
-        return Initiator(float(single(values.value_of(tree.frequency, RATE))) * HOURS_IN_YEAR)
-    except ModelError as error:
+    rate = Budget(SHARE_OF_THE_LIMIT).attempt(partial(values.value_of, tree.frequency, RATE))
+    if isinstance(rate, Refusal):
         warn(f"`{tree.name}` is drawn without frequencies, and the picture says why")
-        return Initiator(None, reason_of(error))
+        return Initiator(None, rate.reason)
+    return Initiator(float(single(rate)) * HOURS_IN_YEAR)
 
 
 def branch_figures(
@@ -102,24 +104,11 @@ def branch_figures(
         if house not in values.forced:
             values = values.also_forcing(house, str(value).lower())
 
-    seconds = _USUAL_SECONDS if math.isinf(seconds_left()) else seconds_left() * _SHARE_OF_THE_LIMIT
-    deadline = time.monotonic() + seconds
-    try:
-        with watching(seconds):
-            tick(f"solving the branches of `{tree.name}`")
-            return BranchFigures(_solve(scenario.using(values), forks.branches, solved))
-    except (ModelError, ResourceLimitError) as error:
-        if time.monotonic() > deadline:
-            return BranchFigures({}, "they take too long for a picture; give a long time limit")
-        return BranchFigures({}, reason_of(error))
+    found = Budget(SHARE_OF_THE_LIMIT).attempt(partial(_solve, scenario.using(values), forks.branches, solved))
+    return BranchFigures({}, found.reason) if isinstance(found, Refusal) else BranchFigures(found)
 
 
-def reason_of(error: Exception) -> str:
-    """The message of `error`, without its place and its hint."""
-    return str(error).partition("\n")[0].split("error: ", 1)[-1]
-
-
-def probabilities_of(scenario: Scenario, formulas: Sequence[Formula]) -> list[Odds]:
+def _probabilities_of(scenario: Scenario, formulas: Sequence[Formula]) -> list[Odds]:
     answers = scenario.inference.separately(scenario.values, formulas, scenario.findings)
     found = []
     for answer in answers:
@@ -136,6 +125,7 @@ def all_of(steps: Iterable[Step]) -> Formula:
 def _solve(
     scenario: Scenario, branches: Sequence[Branch], solved: Mapping[Formula, Sequence[float]]
 ) -> dict[Branch, Odds]:
+    tick("solving the branches of an event tree")
     reached: dict[Branch, float] = {}  # the probability of the way up to and with a branch
     opposites: dict[Branch, Branch] = {}  # a branch that the tree lacks is made up, and hangs on its fork unlisted
     unknown: list[Branch] = []
@@ -151,7 +141,7 @@ def _solve(
                 reached[branch] = solved[Reference(whole[0])][1]
             else:
                 unknown.append(branch)
-    found = probabilities_of(scenario, [all_of(branch.steps()) for branch in unknown])
+    found = _probabilities_of(scenario, [all_of(branch.steps()) for branch in unknown])
     reached.update((branch, odds.true) for branch, odds in zip(unknown, found, strict=True))
     for branch in reversed(branches):
         if onward_steps := [onward for onward in branch.onward if onward.step]:
@@ -171,4 +161,4 @@ def _solve(
 def _directly(scenario: Scenario, way: Branch, step: Step) -> Odds:
     """The odds of `step`, with the steps up to `way` as evidence."""
     findings = [*scenario.findings, *(Finding(earlier.formula()) for earlier in way.steps())]
-    return probabilities_of(replace(scenario, findings=findings), [step.formula()])[0]
+    return _probabilities_of(replace(scenario, findings=findings), [step.formula()])[0]

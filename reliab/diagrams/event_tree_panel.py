@@ -14,7 +14,9 @@ from reliab.diagrams.event_tree_endings import cell_widths, draw_endings, ending
 from reliab.diagrams.event_tree_figures import BranchFigures, Initiator, branch_figures, initiator_of
 from reliab.diagrams.event_tree_forks import Branch, Forks, columns_of, forks_of, sequences_of
 from reliab.diagrams.event_tree_heads import INSET, column_widths, draw_heads, head_lines
+from reliab.diagrams.independence import independence_notes
 from reliab.diagrams.scene import Scene
+from reliab.diagrams.settings import override_notes, settings_in_force
 from reliab.diagrams.style import ACCENT, INK, MUTED, NOTE_SIZE, SMALL_SIZE
 from reliab.diagrams.text import Line
 from reliab.errors import ResourceLimitError, warn
@@ -40,12 +42,13 @@ _CONDITIONAL = (
 _NOT_WHOLE = "Some forks lack an answer or mix questions, so their branches need not add up to 1."
 
 
-class _Tree(NamedTuple):
+class WorkedTree(NamedTuple):
     """All that is worked out once for a tree, however many parts it is drawn in."""
 
     forks: Forks
     figures: BranchFigures
     initiator: Initiator
+    on_frequencies: Sequence[str] = ()  # notes on why there are none, or why they may mislead
 
 
 def event_tree_rows(scene: Scene, tree: EventTree) -> int:
@@ -55,7 +58,7 @@ def event_tree_rows(scene: Scene, tree: EventTree) -> int:
 
 def event_tree_figures(scene: Scene, tree: EventTree) -> list[float]:
     """The numbers that the panel of `tree` prints beside those of the scene, for the choice of a format."""
-    forks, figures, initiator = _worked_out(scene, tree)
+    forks, figures, initiator, _ = worked_out(scene, tree)
     ways = [odds for row in forks.rows() if (odds := figures.of_way(row))]
     numbers = [side for odds in (*figures.given_the_way.values(), *ways) for side in odds]
     return numbers + [each for each in (initiator.per_year, *map(initiator.times, ways)) if each]
@@ -67,7 +70,7 @@ def event_tree_panel(scene: Scene, tree: EventTree, rows: range | None = None) -
     rows = range(count) if rows is None else range(count)[rows.start : rows.stop]
     if len(rows) > _MOST_ROWS:
         raise ResourceLimitError(f"`{tree.name}` has too many ways to draw in one piece; the limit is {_MOST_ROWS}")
-    whole = _worked_out(scene, tree)
+    whole = worked_out(scene, tree)
     drawer = _TreeDrawer(scene, whole, whole.forks.rows()[rows.start : rows.stop])
     if len(drawer.branches) > _MOST_BRANCHES:
         raise ResourceLimitError(f"`{tree.name}` has too many branches to draw; the limit is {_MOST_BRANCHES:,}")
@@ -78,8 +81,9 @@ def event_tree_panel(scene: Scene, tree: EventTree, rows: range | None = None) -
     if notes := text.wrap_all([Line(note, NOTE_SIZE, MUTED) for note in drawer.notes()], width):
         panel.write(notes, (bounds.left, bounds.bottom + _MARGIN / 2 + text.height(notes) / 2), "left")
     facts = [f"rows {rows.start + 1} to {rows.stop} of {count}"] if len(rows) < count else []
-    if tree.settings:
-        facts.append("sets " + ", ".join(f"{house} = {str(on).lower()}" for house, on in tree.houses().items()))
+    if settings := settings_in_force(scene.values, tree):
+        facts.append(f"sets {settings}")
+    facts += override_notes(scene.values, [tree.name])
     title = scene.title(tree, width)
     if whole.initiator.per_year is not None:
         title.append(Line(f"{scene.numbers.number(whole.initiator.per_year)} per year", color=ACCENT))
@@ -87,19 +91,21 @@ def event_tree_panel(scene: Scene, tree: EventTree, rows: range | None = None) -
     return panel
 
 
-def _worked_out(scene: Scene, tree: EventTree) -> _Tree:
+def worked_out(scene: Scene, tree: EventTree) -> WorkedTree:
     scenario = scene.scenario
-    if scenario is None or not scene.distributions:
-        return _Tree(forks_of(scene.values.specification, tree), BranchFigures({}), Initiator(None))
-    key = (_Tree, tree.name, scenario.values, tuple(scenario.findings))
+    if scenario is None or not (scene.distributions or scene.refused):
+        return WorkedTree(forks_of(scene.values.specification, tree), BranchFigures({}), Initiator(None))
+    key = (WorkedTree, tree.name, scenario.values, tuple(scenario.findings))
     if key not in scenario.values.kept:
         forks = forks_of(scenario.specification, tree)
         if any(Reference(name) in scene.refused for name in tree.sequences):
             figures = BranchFigures({}, "a sequence has none")
         elif (figures := branch_figures(scenario, tree, forks, scene.distributions)).refusal:
             warn(f"the branches of `{tree.name}` are drawn without probabilities, and the picture says why")
-        scenario.values.kept[key] = _Tree(forks, figures, initiator_of(scenario, tree))
-    kept: _Tree = scenario.values.kept[key]
+        initiator = initiator_of(scenario, tree)
+        notes = initiator.notes() or independence_notes(scenario, tree)
+        scenario.values.kept[key] = WorkedTree(forks, figures, initiator, notes)
+    kept: WorkedTree = scenario.values.kept[key]
     return kept
 
 
@@ -117,7 +123,7 @@ def _with_earlier(rows: Sequence[Branch]) -> set[Branch]:
 class _TreeDrawer:
     """Draws some rows of a tree. The heads stand on y = 0, and the initiator is at x = 0."""
 
-    def __init__(self, scene: Scene, tree: _Tree, rows: Sequence[Branch]) -> None:
+    def __init__(self, scene: Scene, tree: WorkedTree, rows: Sequence[Branch]) -> None:
         self._scene = scene
         self._tree = tree
         self._shown = _with_earlier(rows)
@@ -221,15 +227,14 @@ class _TreeDrawer:
 
     def notes(self) -> Iterator[str]:
         """What the figures and the marks of this panel mean."""
-        forks, figures, initiator = self._tree
+        forks, figures, _, on_frequencies = self._tree
         if figures.given_the_way:
             yield _CONDITIONAL
             if any(branch.step and branch not in figures.given_the_way for branch in self.branches):
                 yield "A fork that cannot be reached has no figures."
         elif figures.refusal:
             yield f"The branches have no probabilities: {figures.refusal}."
-        if initiator.refusal:
-            yield f"There are no frequencies: {initiator.refusal}."
+        yield from on_frequencies
         if any(not self._is_whole(fork) for column in self._columns for fork in column):
             yield _NOT_WHOLE
         if any(ending.is_unsafe for ending in self._endings.values()):

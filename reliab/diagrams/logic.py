@@ -193,7 +193,7 @@ class _ItemBuilder:
         item.lines += self._scene.probability_lines(Reference(definition.name), word=word)
         if isinstance(definition, House):
             item.symbol = "house"
-            item.inscription = str(definition.value).lower()
+            item.inscription = self._scene.house_value(definition)
         elif isinstance(definition, _BASIC):
             item.symbol = "repeated" if self._uses_by_gates[definition.name] > 1 else "event"
         elif isinstance(definition, Closed) and not definition.outside:

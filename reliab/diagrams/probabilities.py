@@ -1,11 +1,10 @@
 """The probabilities that a picture prints, and the variables that keep it from having any."""
 
-import math
-import time
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
+from reliab.diagrams.budget import Budget, Refusal
 from reliab.diagrams.defense_panel import defense_formulas
 from reliab.diagrams.outline import Outline
 from reliab.diagrams.path_panel import block_formulas
@@ -16,16 +15,17 @@ from reliab.model.inspection import lacks_probability
 from reliab.model.structures import EventTree, Network
 from reliab.model.terms import Formula, Operation, Reference, Truth, references
 from reliab.request.scenario import Scenario
-from reliab.watch import seconds_left, tick, watching
 
 _WIDE_VOTE = 100  # inputs; such a vote is solved quickly only if nothing under it is asked for at the same time
 
-# Each dynamic gate needs chains of its own, which may be huge. Under a time limit, they get half of that instead.
-_USUAL_SECONDS = 10
+# Each dynamic gate needs chains of its own, which may be huge. So no one figure gets all the time for them.
 _SHARE_OF_THE_TOP = 0.5
 _SHARE_OF_ANOTHER = 0.15
-_SHARE_OF_ALL_AT_ONCE = 0.4  # of the time limit, for the first try at all the figures of a whole model
-_TOO_SLOW = "it takes too long for a picture; query it, or give a long time limit"
+
+# Of what is left of a time limit.
+_SHARE_OF_ALL_AT_ONCE = 0.6
+_SHARE_OF_THE_LEVELS = 0.4
+_SHARE_OF_ONE_BY_ONE = 0.5
 
 
 class Obstacles(NamedTuple):
@@ -79,15 +79,40 @@ def solve(scenario: Scenario, outline: Outline) -> Figures:
 
 def solve_in_time(scenario: Scenario, outline: Outline) -> Figures:
     """Like `solve`, but if that takes too long or too much memory, as many figures as can be had, from below."""
-    with suppress(ResourceLimitError), watching(_first_try_seconds()):
-        return solve(scenario, outline)
+    whole = Budget(_SHARE_OF_ALL_AT_ONCE, times=2).attempt(partial(solve, scenario, outline))
+    if not isinstance(whole, Refusal):
+        return whole
+    if isinstance(whole.error, ModelError):
+        raise whole.error
     questions = _questions(outline) | {sequence: sequence for sequence in _sequences(outline)}
     found: dict[Formula, list[float]] = {}
-    with suppress(ResourceLimitError), watching(_first_try_seconds() / 2):
+
+    def solve_levels() -> None:
         for level in _static_levels(scenario, questions):
             answer = scenario.inference.answer(scenario.values, level, scenario.findings)
-            found |= {key: weights[:, 0].tolist() for key, weights in zip(level, answer.distributions, strict=True)}
+            found.update(
+                (key, weights[:, 0].tolist()) for key, weights in zip(level, answer.distributions, strict=True)
+            )
+
+    Budget(_SHARE_OF_THE_LEVELS).attempt(solve_levels)  # what it leaves is tried again, for the reason
     figures = _one_by_one(scenario, {key: formula for key, formula in questions.items() if key not in found})
+    figures.distributions.update(found)
+    return figures
+
+
+def solve_each(scenario: Scenario, formulas: Sequence[Formula]) -> Figures:
+    """The figures of `formulas`, each as a query of its own. Those that are refused or too slow spoil no others."""
+    is_dynamic = _dynamic_test(scenario)
+    static = [formula for formula in formulas if not is_dynamic(formula)]
+    found: dict[Formula, list[float]] = {}
+
+    def solve_static() -> None:
+        answers = scenario.inference.separately(scenario.values, static, scenario.findings)
+        for formula, answer in zip(static, answers, strict=True):
+            found[formula] = answer.distributions[0][:, 0].tolist()
+
+    Budget(_SHARE_OF_ALL_AT_ONCE, times=2).attempt(solve_static)
+    figures = _one_by_one(scenario, {formula: formula for formula in formulas if formula not in found})
     figures.distributions.update(found)
     return figures
 
@@ -108,10 +133,6 @@ def _static_levels(scenario: Scenario, questions: Mapping[Formula, Formula]) -> 
 def _dynamic_test(scenario: Scenario) -> Callable[[Formula], bool]:
     coupling = scenario.specification.coupling
     return _test_for(scenario, lambda formula: any(dynamic_gates([formula])), {*coupling.holders, *coupling.ties})
-
-
-def _first_try_seconds() -> float:
-    return 2 * _USUAL_SECONDS if math.isinf(seconds_left()) else seconds_left() * _SHARE_OF_ALL_AT_ONCE
 
 
 def _test_for(scenario: Scenario, has_it: Callable[[Formula], bool], names: set[str]) -> Callable[[Formula], bool]:
@@ -137,21 +158,17 @@ def _has_wide_vote(formula: Formula) -> bool:
 def _one_by_one(scenario: Scenario, questions: Mapping[Formula, Formula]) -> Figures:
     """The answers that can be had in the time for a picture. The first is the top; the rest go from the bottom up."""
     figures = Figures({}, {})
-    seconds = _USUAL_SECONDS if math.isinf(seconds_left()) else seconds_left() / 2
-    end = time.monotonic() + seconds
+    budget = Budget(_SHARE_OF_ONE_BY_ONE)
     keys = list(questions)
     for key in [*keys[:1], *reversed(keys[1:])]:
         share = _SHARE_OF_THE_TOP if key is keys[0] else _SHARE_OF_ANOTHER
-        deadline = min(end, time.monotonic() + seconds * share)
-        try:
-            with watching(deadline - time.monotonic()):
-                tick()
-                figures.distributions[key] = scenario.sides(questions[key])[:, 0].tolist()
-        except (ModelError, ResourceLimitError) as error:
-            if scenario.values.time is None and type(error) is ModelError:  # it asks for a time, as in any picture
-                raise
-            reason = str(error).partition("\n")[0].split("error: ", 1)[-1]
-            figures.refused[key] = _TOO_SLOW if time.monotonic() > deadline else reason
+        sides = budget.attempt(partial(scenario.sides, questions[key]), share)
+        if not isinstance(sides, Refusal):
+            figures.distributions[key] = sides[:, 0].tolist()
+        elif scenario.values.time is None and type(sides.error) is ModelError:  # it asks for a time, as in any picture
+            raise sides.error
+        else:
+            figures.refused[key] = sides.reason
     return figures
 
 

@@ -29,7 +29,7 @@ from reliab.diagrams.text import Line
 from reliab.errors import ReliabError
 from reliab.model.arithmetic.value import to_chance
 from reliab.model.blocks.common_cause import label_of
-from reliab.model.definitions import Definition, Event, Layer
+from reliab.model.definitions import Definition, Event, House, Layer
 from reliab.model.spelling import spell
 from reliab.model.structures import Markov
 from reliab.model.terms import Formula, Operation, Reference
@@ -99,6 +99,10 @@ class Scene:
     def label(self, definition: Definition) -> str:
         """The label of a variable. The members and the sets of a common-cause group each have their own."""
         return label_of(definition, self.outline.definitions)
+
+    def house_value(self, house: House) -> str:
+        """The value in force, as a word."""
+        return self.values.forced.get(house.name, str(house.value).lower())
 
     def stops(self, layer: Layer) -> str:
         """The probability that a layer stops the threat, unless it is disabled. As written, if nothing is solved."""

@@ -1,12 +1,14 @@
 """From a question to the `Scene` of its picture, with the notes that its figures need."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import NamedTuple
 
 from reliab.diagrams import caption
+from reliab.diagrams.budget import leaving_time_for_layout
 from reliab.diagrams.event_tree_panel import event_tree_figures
 from reliab.diagrams.outline import WHOLE, PartView, outline_of
-from reliab.diagrams.probabilities import Figures, find_obstacles, solve, solve_in_time
+from reliab.diagrams.probabilities import find_obstacles, solve, solve_in_time
 from reliab.diagrams.scene import Scene, state_words, without_negations
 from reliab.diagrams.settings import with_settings
 from reliab.diagrams.surroundings import add_surroundings
@@ -35,17 +37,15 @@ def stage(
     outline = outline_of(scenario, target, depth, parts)
     add_surroundings(outline, scenario.specification, depth)
     obstacles = find_obstacles(scenario, outline)
-    figures = Figures({}, {})
-    if probabilities and not obstacles.simulated and not obstacles.unknown:
-        figures = solve_in_time(scenario, outline) if depth == WHOLE else solve(scenario, outline)
     asked = None if isinstance(target, Part) else target
-    evidence = _evidence_words(scenario)
-    scene = Scene(
-        outline, scenario.values, figures.distributions, evidence, figures.refused, scenario=declared, target=asked
-    )
-    trees = [tree for tree in outline.shown_definitions() if isinstance(tree, EventTree)]
-    scene = replace(scene, other_figures=[figure for tree in trees for figure in event_tree_figures(scene, tree)])
-    on_figures = caption.probability_notes(scene, scenario.given()) + caption.refusal_notes(scene) + on_settings
+    scene = Scene(outline, scenario.values, {}, _evidence_words(scenario), scenario=declared, target=asked)
+    with leaving_time_for_layout() if depth == WHOLE else nullcontext():
+        if probabilities and not obstacles.simulated and not obstacles.unknown:
+            figures = solve_in_time(scenario, outline) if depth == WHOLE else solve(scenario, outline)
+            scene = replace(scene, distributions=figures.distributions, refused=figures.refused)
+        trees = [tree for tree in outline.shown_definitions() if isinstance(tree, EventTree)]
+        scene = replace(scene, other_figures=[figure for tree in trees for figure in event_tree_figures(scene, tree)])
+    on_figures = caption.probability_notes(scene, scenario.given()) + caption.refusal_notes(scene.refused) + on_settings
     return Staged(scene, on_figures, caption.obstacle_notes(obstacles, probabilities), bool(on_settings))
 
 

@@ -9,6 +9,7 @@ import re
 import pytest
 
 import reliab
+from reliab.diagrams import budget
 from reliab.diagrams.bow_tie import bow_tie_page, bow_tie_targets
 from reliab.diagrams.bow_tie_causes import causes_of
 from reliab.diagrams.bow_tie_left import left_side
@@ -215,6 +216,7 @@ def test_causes_that_overlap_are_no_sum():
     assert f"{2 * math.exp(-2):.3f} per year not the sum of its causes" in text_of(text)
 
 
+@pytest.mark.filterwarnings("ignore:(?s).*both depend on:reliab.ReliabWarning")
 def test_a_cause_that_the_model_counts_twice_is_named():
     assert "depends on `late`" in text_of(tree("1 per year * P(late)"))
     assert "depends on `a`" in text_of(tree("1 per year * P(a) * P(a or b)", "event a = 0.1; event b = 0.1"))
@@ -294,3 +296,20 @@ def test_only_an_initiator_with_causes_or_barriers_is_worth_a_bow_tie():
     with scenario_of(tree("1 per year", EXAMPLE)) as scenario:
         assert bow_tie_targets(scenario.specification) == ["spill"]
     assert "The model gives no causes" in text_of(tree("1 per year"))
+
+
+def test_an_outcome_that_is_refused_leaves_the_others_their_figures():
+    text = """mission 1 year; event a = exponential(1 per year); event c = exponential(2 per year); event x = 0.25
+    event k = exponential(0.1 per year); trigger k: a, c
+    event_tree t { frequency = 2 per year; sequence s0: not x -> safe; sequence s1: x, pand(a, c) -> bad }"""
+    with pytest.warns(reliab.ReliabWarning, match="some probabilities are left out"):
+        words = text_of(text)
+    assert all(each in words for each in ("safe 1.50 per year", "bad no figure", "No figure for `t.bad`: `a` and `c`"))
+    assert "do not add up" not in words
+
+
+def test_a_bow_tie_that_there_is_no_time_for_is_drawn_without_figures(monkeypatch):
+    monkeypatch.setattr(budget, "_USUAL_SECONDS", -1)
+    with pytest.warns(reliab.ReliabWarning, match="the picture says why"):
+        words = text_of(EXAMPLE)
+    assert all(each in words for each in ("large_fire no figure", "There are no frequencies: it takes too long"))

@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 import reliab
-from reliab.diagrams import probabilities
+from reliab.diagrams import budget
 
 from support.common import EXAMPLES
 from support.dynamic_trees import Tree
@@ -87,7 +87,7 @@ def test_a_refused_probability_is_left_out_alone(tmp_path):
 
 
 def test_figures_that_there_is_no_time_for_are_left_out(tmp_path, monkeypatch):
-    monkeypatch.setattr(probabilities, "_USUAL_SECONDS", -1)
+    monkeypatch.setattr(budget, "_USUAL_SECONDS", -1)
     with pytest.warns(reliab.ReliabWarning, match="some probabilities are left out"):
         picture = drawn(tmp_path, EVENTS + "gate g = pand(a, b)", "g")
     assert (picture.card("g")[-1], picture.card("a")[-1]) == ("no figure", "0.632")

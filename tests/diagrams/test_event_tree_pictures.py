@@ -3,7 +3,7 @@
 import pytest
 
 import reliab
-from reliab.diagrams import drawing, event_tree_figures
+from reliab.diagrams import budget, drawing
 from reliab.diagrams.event_tree_panel import event_tree_panel, event_tree_rows
 from reliab.diagrams.page import compose
 from reliab.diagrams.style import INK, PALE_RED
@@ -228,13 +228,39 @@ def test_a_frequency_that_cannot_be_had_is_left_out(tmp_path):
     assert "There are no frequencies: " in picture.text
 
 
-def test_branches_that_there_is_no_time_for_are_left_out(tmp_path, monkeypatch):
-    monkeypatch.setattr(event_tree_figures, "_USUAL_SECONDS", -1)
-    with pytest.warns(reliab.ReliabWarning, match="branches of `leak` are drawn without probabilities"):
+def test_branches_and_frequencies_that_there_is_no_time_for_are_left_out(tmp_path, monkeypatch):
+    monkeypatch.setattr(budget, "_USUAL_SECONDS", -1)
+    with pytest.warns(reliab.ReliabWarning, match="`leak` (is|are) drawn without (probabilities|frequencies)"):
         picture = drawn(tmp_path, SHARED, "leak", depth=0)
     assert column(picture, "no_vent") == ["success", "failure"]
-    assert row(picture, "burns") == ["burns", "fire", "0.190", "0.380"]
-    assert "take too long" in picture.text
+    assert row(picture, "burns") == ["burns", "fire", "0.190"]
+    assert "branches have no probabilities: it takes too long" in picture.text
+    assert "There are no frequencies: it takes too long" in picture.text
+
+
+@pytest.mark.filterwarnings("ignore:(?s).*both depend on:reliab.ReliabWarning")
+def test_a_factor_of_the_frequency_that_is_also_a_branch_is_named(tmp_path):
+    text = "event m = 0.05; event k = 0.1; event_tree t {{ frequency = 2 per year * P({}); sequence s: m }}"
+    assert "depends on `m`, so the figures may be far off" in drawn(tmp_path, text.format("m"), "t").text
+    assert "far off" not in drawn(tmp_path, text.format("k"), "t").text
+
+
+STORM = """house dark = false; house cold = false; event grid = 0.01; gate no_power = dark or grid and cold
+event_tree t { set dark = true; set cold = true; sequence out: no_power }"""
+
+
+@pytest.mark.parametrize("bow_tie", [False, True])
+def test_a_forced_house_event_overrides_what_the_tree_sets(tmp_path, bow_tie):
+    text = drawn(tmp_path, STORM, "t", do={"dark": False}, bow_tie=bow_tie).text
+    assert "`dark` is forced to false, which overrides the `set dark = true` of `t`." in text
+    assert ("sets cold = true" in text, "0.0100" in text) == (True, True)
+    assert ("sets dark" in text, "shows `dark`" in text) == (False, False)
+    assert "overrides" not in drawn(tmp_path, STORM, "t", do={"dark": True}, bow_tie=bow_tie).text
+
+
+def test_the_symbol_of_a_house_event_has_its_forced_value(tmp_path):
+    picture = drawn(tmp_path, "house h = false; event a = 0.1; gate g = h and a", do={"h": True})
+    assert picture.words & {"true", "false"} == {"true"}
 
 
 def test_a_forced_sequence_is_no_product_of_branches(tmp_path):

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import reliab
+from reliab.compiler.values import Values
 from reliab.engines.scheduling.inference import Inference
 from reliab.errors import ResourceLimitError
 from reliab.model.definitions import Gate
@@ -170,6 +171,55 @@ def test_a_large_event_tree_has_every_sequence(questions, is_listed):
     assert {f"s{n}" for n in range(32)} <= set(pages.index)
     assert pages.index["s0"].pages[0] != pages.index["s31"].pages[0]
     assert ("so it is listed" in pages.text) == is_listed
+
+
+def listed_tree(steps, sequences, head=""):
+    answers = [", ".join(f"{'not ' * (n >> at & 1)}e[{at + 1}]" for at in range(steps)) for n in range(sequences)]
+    ways = "; ".join(f"sequence s{n}: {way}" for n, way in enumerate(answers))
+    return events(steps, "0.5") + f"event_tree t {{ {head}\n{ways} }}"
+
+
+def words_by_page(pages):
+    return [" ".join(text.words for text in page.texts) for page in pages.pages.values()]
+
+
+def test_a_listed_sequence_stays_on_one_page():
+    tables = [words for words in words_by_page(checked(listed_tree(28, 12))) if "so it is listed" in words]
+    assert len(tables) > 1
+    assert all(words.count("e[1];") == words.count("e[27]; ") for words in tables)
+    assert not any("continued" in words for words in tables)
+
+
+def test_an_entry_that_no_page_can_hold_is_marked_on_both_sides_of_the_break():
+    moves = "; ".join(f"s0 -> s{n}: 0.002" for n in range(1, 50))
+    chain = f"markov m [{', '.join(f's{n}' for n in range(50))}] {{ start = s0; {moves} }}"
+    for text in (listed_tree(160, 1), chain):
+        first, second, *_ = words_by_page(checked(text, probabilities=False))
+        assert ("continued on the next page" in first, "s0, continued" in second) == (True, True)
+
+
+def test_a_listed_event_tree_has_its_frequencies_per_year():
+    pages = checked(listed_tree(24, 2, "frequency = f") + "; param f = 0.001")
+    assert "The frequency of its initiator is 8.76e0 per year." in pages.text
+    assert f"s1 5.96e-8 {8.76 / 2**24:.2e}".replace("e-0", "e-") in pages.text
+
+
+def test_a_forced_house_event_has_its_forced_value():
+    text = "house h = false; gate g = h and e[1]; " + listed_tree(24, 1, "set h = false")
+    pages = checked(text, do={"h": True})
+    words = {text.words for page in pages.pages.values() for text in page.texts}
+    assert words & {"true", "false"} == {"true"}
+    assert "`h` is forced to true, which overrides the `set h = false` of `t`." in words
+    assert "It sets" not in pages.text
+
+
+def test_an_initiator_that_costs_too_much_does_not_stop_the_pages(monkeypatch):
+    def refuse(*_):
+        raise ResourceLimitError("it needs too much memory")
+
+    model = reliab.loads(events(2) + "event_tree t { frequency = 2 per year * P(e[1]); sequence s: e[2] }")
+    monkeypatch.setattr(Values, "probability", refuse)
+    assert "There are no frequencies: it needs too much memory." in Pages(model).text
 
 
 def test_figures_that_cost_too_much_are_left_out_by_name(monkeypatch):

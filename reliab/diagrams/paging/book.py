@@ -136,8 +136,7 @@ def _notes_on_gaps(scene: Scene, figures: Figures, target: Formula | Part | None
     if figures.as_trees:
         names = name_list(figures.as_trees, most=4)
         yield f"A block diagram or a defense that is too large for a page is drawn as its fault tree: {names}."
-    if outline.hidden_ties:
-        yield f"Rules and rival spare gates that act on this tree, and are not drawn: {outline.hidden_ties:,}."
+    yield from caption.hidden_tie_notes(outline)
     if target is None and not outline.likeness:
         definitions = outline.definitions
         left = [name for name in scene.values.specification.variables if name not in outline.shown]

@@ -99,7 +99,11 @@ class Figures:
     def _sets_other_values(self, tree: EventTree) -> bool:
         """Whether `tree` gives a house event another value than the gates are drawn with."""
         values = self._scene.values
-        houses = [(values.specification.definitions[name], value) for name, value in tree.houses().items()]
+        houses = [
+            (values.specification.definitions[name], value)
+            for name, value in tree.houses().items()
+            if name not in values.forced
+        ]
         return any(isinstance(house, House) and house.value != value for house, value in houses)
 
     def _room_under(self, uses: int) -> Point:

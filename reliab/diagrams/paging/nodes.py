@@ -90,7 +90,7 @@ class Nodes:
             if name in self._housed:
                 node.form = "housed"
             elif isinstance(definition, House):
-                node.form, node.symbol, node.inscription = "leaf", "house", str(definition.value).lower()
+                node.form, node.symbol, node.inscription = "leaf", "house", self._scene.house_value(definition)
             elif isinstance(definition, Event | Block) or (isinstance(definition, Layer) and not definition.formulas()):
                 node.form, node.symbol = "leaf", "event"
             elif isinstance(definition, Closed) and not definition.outside:
