@@ -8,10 +8,10 @@ from collections.abc import Sequence
 
 from reliab.diagrams.bow_tie_lines import MOST_MARKS, Card, Mark, Side, Strand, adds_up, mark_of, named
 from reliab.diagrams.caption import refusal_notes
-from reliab.diagrams.event_tree_figures import BranchFigures, Initiator, Odds, branch_figures
+from reliab.diagrams.event_tree_figures import BranchFigures, Initiator, Odds, branch_figures, odds_of
 from reliab.diagrams.event_tree_forks import Branch, Forks, forks_of
 from reliab.diagrams.probabilities import Figures, solve_each
-from reliab.diagrams.scene import FALSE, NO_FIGURE, TRUE
+from reliab.diagrams.scene import NO_FIGURE
 from reliab.diagrams.style import MUTED, NOTE_SIZE
 from reliab.diagrams.text import Line
 from reliab.errors import ResourceLimitError, warn
@@ -37,9 +37,7 @@ def right_side(scenario: Scenario, tree: EventTree, initiator: Initiator, probab
 
     variables: list[Formula] = [Reference(name) for name in outcomes]
     solved = solve_each(scenario, variables) if probabilities else Figures({}, {})
-    odds = [
-        Odds(sides[TRUE], sides[FALSE]) if (sides := solved.distributions.get(each)) else None for each in variables
-    ]
+    odds = [odds_of(solved.distributions, variable) for variable in variables]
     rows = forks.rows()
     is_small = len(rows) <= _MOST_WAYS and all(len(row.way()) <= MOST_MARKS for row in rows)
     figures = None

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from reliab.diagrams import text
 from reliab.diagrams.canvas import Panel
-from reliab.diagrams.event_tree_figures import BranchFigures, Initiator, Odds
+from reliab.diagrams.event_tree_figures import BranchFigures, Initiator, odds_of
 from reliab.diagrams.event_tree_forks import Branch, Forks
-from reliab.diagrams.scene import FALSE, NO_FIGURE, TRUE, Scene
+from reliab.diagrams.scene import NO_FIGURE, Scene
 from reliab.diagrams.style import ACCENT, BROWN, MUTED, NOTE_SIZE, PALE_AMBER, PALE_RED
 from reliab.diagrams.text import Line
 from reliab.model import structures
@@ -45,8 +45,7 @@ def endings_of(
     for row in rows:
         sequence = row.sequence
         assert sequence
-        weights = scene.distributions.get(Reference(sequence.name))
-        odds = Odds(weights[TRUE], weights[FALSE]) if weights else None
+        odds = odds_of(scene.distributions, Reference(sequence.name))
         name = [
             Line(sequence.name, NOTE_SIZE, bold=True),
             Line(sequence.label, NOTE_SIZE, MUTED),

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from reliab.compiler.findings import Finding
 from reliab.diagrams.budget import Budget, Refusal
 from reliab.diagrams.event_tree_forks import Branch, Forks, Step
+from reliab.diagrams.scene import FALSE, TRUE
 from reliab.engines.measures.initiator_ties import initiator_tie
 from reliab.errors import warn
 from reliab.laws.quantities import HOURS_IN_YEAR, RATE
@@ -36,6 +37,12 @@ class Odds(NamedTuple):
     def normalised(self) -> "Odds":
         total = self.true + self.false
         return Odds(self.true / total, self.false / total)
+
+
+def odds_of(distributions: Mapping[Formula, Sequence[float]], formula: Formula) -> Odds | None:
+    """The odds of `formula`, if it is among the `distributions` that are solved."""
+    sides = distributions.get(formula)
+    return Odds(sides[TRUE], sides[FALSE]) if sides else None
 
 
 class BranchFigures(NamedTuple):

@@ -34,7 +34,7 @@ def column_widths(heads: Sequence[Sequence[Line]], least: Sequence[float], room:
     Room goes first to keeping the words of the heads whole, and then to keeping their lines whole.
     """
     widths = list(least)
-    by_words = [[line._replace(text=word) for line in head for word in _unbroken(line.text)] for head in heads]
+    by_words = [[line._replace(text=word) for line in head for word in text.unbroken(line.text)] for head in heads]
     lacking = [_lacking(words, width) for words, width in zip(by_words, widths, strict=True)]
     for column in sorted(range(len(widths)), key=lacking.__getitem__):
         widths[column] += min(lacking[column], max(0, room - sum(widths)))
@@ -46,13 +46,6 @@ def column_widths(heads: Sequence[Sequence[Line]], least: Sequence[float], room:
 def _lacking(lines: Sequence[Line], width: float) -> float:
     """How much wider a column would have to be for `lines`."""
     return max(0, min(_ROOMY, max((line.width for line in lines), default=0) + 2 * INSET + 2) - width)
-
-
-def _unbroken(words: str) -> list[str]:
-    """The pieces of a text between the places at which it can be wrapped."""
-    for separator in "_.-":
-        words = words.replace(separator, separator + " ")
-    return words.split()
 
 
 def draw_heads(

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from reliab.diagrams.english import Sense, says_fails, sense_of
 from reliab.diagrams.event_laws import written_value
+from reliab.diagrams.scene import state_words
 from reliab.model.definitions import TWO_STATES, Defense, Definition, Event, Gate, House, Layer, Path
 from reliab.model.specification import Specification
 from reliab.model.terms import Arithmetic, Disconnected, Formula, Number, Operation, Reference, WithUnit, walk
@@ -28,7 +29,7 @@ class Wording(NamedTuple):
 
     def answer(self, state: str | None, negated: bool) -> str:
         if state is not None:
-            return f"not {state}" if negated else state
+            return state_words(state, negated)
         return self.if_false if negated else self.if_true
 
     def is_barrier(self) -> bool:

@@ -14,7 +14,7 @@ from reliab.compiler.votes import threshold
 from reliab.diagrams import text
 from reliab.diagrams.parts import Closed
 from reliab.diagrams.rules import rule_lines, rule_symbol, rule_tags
-from reliab.diagrams.scene import TRUE, Scene, formula_lines, not_drawn_lines
+from reliab.diagrams.scene import Scene, formula_lines, not_drawn_lines
 from reliab.diagrams.standby import places, spare_word, standby_tags
 from reliab.diagrams.style import CARD_TEXT_WIDTH, MUTED, NOTE_SIZE, SMALL_SIZE
 from reliab.diagrams.symbols import Symbol
@@ -188,9 +188,7 @@ class _ItemBuilder:
 
     def _give_symbol(self, item: Item, definition: Definition) -> None:
         """Give `item` its probability and its symbol. A gate is a transfer until it is developed."""
-        has_own_words = definition.sides != Definition.sides  # such as `down` for a path
-        word = definition.sides[TRUE] if has_own_words else ""
-        item.lines += self._scene.probability_lines(Reference(definition.name), word=word)
+        item.lines += self._scene.card_figure(definition)
         if isinstance(definition, House):
             item.symbol = "house"
             item.inscription = self._scene.house_value(definition)

@@ -83,6 +83,11 @@ class Scene:
         number = self.numbers.probability(weights[state], complement)
         return [Line(f"{word} {number}".lstrip(), color=ACCENT)]
 
+    def card_figure(self, definition: Definition) -> list[Line]:
+        """The probability on the card of a variable, after any word of its own for true, such as `down` for a path."""
+        word = definition.sides[TRUE] if definition.sides != Definition.sides else ""
+        return self.probability_lines(Reference(definition.name), word=word)
+
     def heading(self, definition: Definition, width: float = CARD_TEXT_WIDTH, name: str = "") -> list[Line]:
         """The top of a variable's card: its label, its name or else `name`, any evidence on it, and its law."""
         label = self.label(definition)

@@ -86,6 +86,11 @@ def _break_position(text: str, fits: int) -> int:
     return max((found.end() for found in _SEPARATOR.finditer(text, 0, fits + 1) if found.end() <= fits), default=fits)
 
 
+def unbroken(words: str) -> list[str]:
+    """The pieces of a text between the places at which it can be wrapped."""
+    return _SEPARATOR.sub(r"\g<0> ", words).split()
+
+
 def wrap_all(lines: Sequence[Line], width: float) -> list[Line]:
     return [part for line in lines for part in wrap(line, width)]
 

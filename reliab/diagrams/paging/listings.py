@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from reliab.diagrams import text
 from reliab.diagrams.canvas import Panel, Point
-from reliab.diagrams.event_tree_figures import Odds
+from reliab.diagrams.event_tree_figures import odds_of
 from reliab.diagrams.event_tree_forks import sequences_of
 from reliab.diagrams.event_tree_panel import worked_out
 from reliab.diagrams.paging.sheet import ROW
-from reliab.diagrams.scene import FALSE, TRUE, Scene
+from reliab.diagrams.scene import Scene
 from reliab.diagrams.settings import override_notes, settings_in_force
 from reliab.diagrams.style import BROWN, MUTED, NOTE_SIZE
 from reliab.diagrams.text import Line
@@ -153,8 +153,7 @@ def _tree_entries(scene: Scene, tree: EventTree) -> Iterator[Entry]:
     initiator = worked_out(scene, tree).initiator
     for sequence in sequences_of(scene.values.specification, tree):
         name = sequence.name
-        sides = scene.distributions.get(Reference(name))
-        per_year = initiator.times(Odds(sides[TRUE], sides[FALSE]) if sides else None)
+        per_year = initiator.times(odds_of(scene.distributions, Reference(name)))
         figures = [_figure(scene, Reference(name)), "" if per_year is None else scene.numbers.number(per_year)]
         rows = []
         for number, way in enumerate(sequence.ways):

@@ -136,8 +136,7 @@ class Nodes:
             lines.append(Line("noisy-OR", color=MUTED))
         if isinstance(definition, RandomNode) or definition.state_names() != TWO_STATES:
             return lines
-        word = definition.sides[TRUE] if definition.sides != Definition.sides else ""
-        return lines + scene.probability_lines(Reference(definition.name), word=word)
+        return lines + scene.card_figure(definition)
 
     def _make_gate(self, node: Node, operation: Operation, owner: str) -> None:
         node.symbol, node.inscription, node.remark, tags = gate_look(self._scene.values, operation)
