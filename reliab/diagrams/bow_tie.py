@@ -59,7 +59,8 @@ def bow_tie_page(scenario: Scenario, target: Formula | Part | None, probabilitie
     panel.title(text.wrap(Line(title, TITLE_SIZE, bold=True), _TITLE_WIDTH))
 
     cards = [*left.cards, *right.cards]
-    notes = [*_reading_notes(cards), *(_figure_notes(scenario, tree, cards) if solved else ())]
+    notes = caption.model_notes(scenario)
+    notes += [*_reading_notes(cards), *(_figure_notes(scenario, tree, cards) if solved else ())]
     notes += [*left.notes, *right.notes]
     if settings := settings_in_force(scenario.values, tree):
         notes.append(f"On the right, the event tree sets {settings}.")

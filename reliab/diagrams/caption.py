@@ -16,7 +16,7 @@ from reliab.model.arithmetic.value import single
 from reliab.model.definitions import Path
 from reliab.model.standby import is_spare
 from reliab.model.terms import Formula, Operation, walk
-from reliab.request.scenario import title_of
+from reliab.request.scenario import Scenario, title_of
 
 _LEAST_WIDTH = 360  # points; above this a caption is as wide as the widest panel
 _MOST_NAMES = 4  # of events without a probability
@@ -47,6 +47,19 @@ def caption_panel(notes: Sequence[str], panels: Sequence[Panel]) -> Panel:
     caption = Panel()
     caption.write(text.wrap_all([Line(note, SMALL_SIZE, MUTED) for note in notes], width), (0, 0), "left")
     return caption
+
+
+def model_notes(scenario: Scenario) -> list[str]:
+    """Notes on which model a picture is of, if that has a title or a revision, and on what the caller has changed."""
+    about = scenario.specification.about
+    named = ", ".join(filter(None, [about.title, about.revision and f"revision {about.revision}"]))
+    return [*([f"Model: {named}."] if named else []), *changes_notes(scenario)]
+
+
+def changes_notes(scenario: Scenario) -> list[str]:
+    """A note on the caller's new values, so that a picture of them cannot pass for one of the model."""
+    changes = scenario.changes.as_given() if scenario.changes else []
+    return [f"Changed from the model: {'; '.join(changes)}."] if changes else []
 
 
 def moment_note(values: Values, given: str) -> str:

@@ -153,7 +153,7 @@ def _page(
         notes = staged.on_figures + caption.outline_notes(outline, items) + caption.symbol_notes(outline, symbols)
     else:
         notes = [f"The {'part' if isinstance(target, Part) else 'model'} has no events."]
-    return _with_caption(panels, notes + staged.on_obstacles), scene
+    return _with_caption(panels, caption.model_notes(scenario) + notes + staged.on_obstacles), scene
 
 
 def _chain_page(scenario: Scenario, target: Formula | Part | None, probabilities: bool) -> Page:
@@ -169,7 +169,8 @@ def _chain_page(scenario: Scenario, target: Formula | Part | None, probabilities
         raise ReliabError(f"a chain is drawn for an event, a gate or a formula, and `{target.name}` is none of these")
     else:
         targets = [target]
-    return _with_caption(*chain_panels(with_a_time(scenario), targets, probabilities))
+    panels, notes = chain_panels(with_a_time(scenario), targets, probabilities)
+    return _with_caption(panels, [*caption.model_notes(scenario), *notes])
 
 
 def _with_caption(panels: Sequence[Panel], notes: Sequence[str]) -> Page:

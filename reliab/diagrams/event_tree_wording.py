@@ -95,8 +95,6 @@ def _sense(definition: Definition) -> Sense | None:
     senses = {name, label}
     if {"failure", "success"} <= senses:
         return "unclear"
-    if name == "failure" and label == "circumstance":  # `no_alarm`, "No alarm at night"
-        return name
     in_order: tuple[Sense, ...] = ("circumstance", "failure", "success", "unclear")
     return next((sense for sense in in_order if sense in senses), None)
 

@@ -9,7 +9,6 @@ from reliab.model.terms import Expression, Number
 from reliab.report.document import Chapter, Note, Summary
 from reliab.report.quoting import as_written
 from reliab.request.arguments import Options
-from reliab.request.cases import by_name
 from reliab.request.scenario import Scenario
 
 
@@ -48,7 +47,7 @@ def summaries_of(
 
 def _changes(scenario: Scenario, options: Options) -> list[str]:
     """All that the caller has changed, as the caller wrote it."""
-    changes = [f"{name} = {value!s}" for name, value in by_name(options.get("params")).items()]
+    changes = scenario.changes.as_given() if scenario.changes else []
     if options.get("time") is not None:
         changes.append(f"time = {options['time']!s}")
     return [*changes, scenario.given()] if scenario.given() else changes

@@ -14,6 +14,7 @@ from reliab.output.tables import REPORT_DIGITS, Cell, ResultTable
 from reliab.output.units import HOURS, NO_UNIT, PER_HOUR, Measured, Probability, Unit, show_time
 from reliab.report.inputs import Input, inputs_of
 from reliab.report.quoting import as_written, where
+from reliab.request.cases import Changes
 from reliab.request.scenario import Scenario
 from reliab.watch import watching
 
@@ -28,7 +29,7 @@ _FEWEST_ALIKE = 4  # indexed inputs that share one row
 def input_table(scenario: Scenario, loaded: Specification, new_time: bool) -> ResultTable:
     """The inputs of `scenario`. Each that the caller has changed since it was `loaded` says what it replaces."""
     specification = scenario.specification
-    before, new_values, _ = scenario.changes or (specification, {}, None)
+    before, new_values, *_ = scenario.changes or Changes(specification, {})
     reshaped = [name for name in loaded.shaping if before.definitions.get(name) not in (None, loaded.definitions[name])]
     changed = {*new_values, *reshaped}
     old_inputs = list(inputs_of(before, changed))

@@ -26,6 +26,11 @@ class Changes(NamedTuple):
     specification: Specification
     values: NewValues
     index: Any = None
+    params: Mapping[str, object] | None = None  # as the caller gave them, with those that shape the model
+
+    def as_given(self) -> list[str]:
+        """Each change as `name = value`."""
+        return [f"{name} = {value!s}" for name, value in (self.params or {}).items()]
 
     def inputs(self) -> list[tuple[str, str, Array]]:
         """The name, the unit and the value in each case, of every input that was given an array."""

@@ -61,7 +61,7 @@ class ModelBase:
         with watching(checked_timeout(options.get("timeout"))), connected(options.get("scheduler")):
             specification, before, new_values = arguments.overridden(self._specification, params, arrays)
             warn_of_inputs_in(index, specification, params)
-            changes = Changes(before, new_values, index)
+            changes = Changes(before, new_values, index, params)
             time = arguments.time(specification, options.get("time"), arrays)
             forced = arguments.interventions(specification, options.get("do"))
             try:

@@ -2,6 +2,7 @@
 
 from xml.etree import ElementTree
 
+import pypdf
 import pytest
 from pypdf import PdfReader
 
@@ -80,3 +81,11 @@ def test_a_bow_tie_refuses_what_does_not_go_with_it(tmp_path, option):
 def test_the_command_draws_pages(cli, tmp_path):
     assert cli("draw", EXAMPLES / "shutdown.rel", "--pages", "--paper", "letter", "-o", tmp_path / "a.pdf").code == 0
     assert {page.mediabox.width for page in PdfReader(tmp_path / "a.pdf").pages} == {792}
+
+
+@pytest.mark.parametrize("form", [{}, {"bow_tie": True}, {"pages": True}])
+def test_a_picture_of_a_changed_model_says_so(tmp_path, form):
+    reliab.load(EXAMPLES / "bow_tie.rel").draw(tmp_path / "a.pdf", params={"drain": 0.5}, **form)
+    for page in pypdf.PdfReader(tmp_path / "a.pdf").pages:
+        text = "".join(page.extract_text().split())
+        assert ("revisionA" in text, "Changedfromthemodel:drain=0.5" in text) == (True, True)

@@ -60,7 +60,7 @@ gate top = p and q and r"""
 
 def test_the_sets_of_a_group_say_their_members_and_their_share(tmp_path):
     assert card(tmp_path, GROUP, "`pumps.p+q`", probabilities=False) == (
-        "Pumps: Duty pump and q together pumps.p+q 2.5% of the rate of exponential: 1 per year"
+        "Pumps: Duty pump and q, from a common cause pumps.p+q 2.5% of the rate of exponential: 1 per year"
     )
     assert card(tmp_path, GROUP, "pumps.r", params={"pumps.r": 0.5}) == "Pumps: r alone pumps.r 0.500"
 
@@ -73,6 +73,6 @@ def test_members_have_labels_of_their_own(tmp_path):
 def test_members_with_the_same_label_are_told_apart_by_their_names(tmp_path):
     text = """event a "Pump"; event b "Pump"; event c "Spare"
     common_cause g [a, b, c] { total = 0.01, alpha = [0.9, 0.07, 0.03] }"""
-    assert card(tmp_path, text, "`g.a+b`").startswith("Pump (a) and Pump (b) together")
-    assert card(tmp_path, text, "`g.b+c`").startswith("Pump (b) and Spare together")
+    assert card(tmp_path, text, "`g.a+b`").startswith("Pump (a) and Pump (b), from a common cause")
+    assert card(tmp_path, text, "`g.b+c`").startswith("Pump (b) and Spare, from a common cause")
     assert card(tmp_path, text, "g.a").startswith("Pump (a) alone")

@@ -64,6 +64,9 @@ def book_of(
     header = _header(staged, scenario.given(), target)
     if not scene.distributions:
         notes.insert(0, header.facts)
+    if changes := caption.changes_notes(scenario):  # first, since a long header is cut short
+        header = header._replace(facts=" ".join([*changes, header.facts]))
+        notes = changes + notes
     legend = legend_of(drawn, any(piece.refers_to for piece in pieces))
     legend += [("", note) for note in caption.symbol_notes(scene.outline, {node.symbol for node in drawn})]
     index = index_of(scene, sheets, {node.name: page for node, page in homes.items() if node.is_variable})

@@ -3,13 +3,11 @@
 Sheets are drawn in the lengths of any other picture, and printed at `SCALE`.
 """
 
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from reliab.diagrams.canvas import Point
 from reliab.diagrams.style import NOTE_SIZE
 from reliab.errors import ReliabError, name_list
-
-PaperName: TypeAlias = Literal["a4", "letter"]
 
 SCALE = 7 / NOTE_SIZE  # so the smallest text is printed at 7 points
 MARGIN = 35  # points on paper, which is a little over 12 mm

@@ -67,8 +67,8 @@ def expand(group: Expansion) -> None:
 def label_of(definition: Definition, definitions: Mapping[str, Definition]) -> str:
     """The label of `definition`. Without its own, a member or a set of a group gets one that tells it from the others.
 
-    A set names its members by their labels, or else by their names: `Pumps: a and b together`. Where members share a
-    label, it adds their names.
+    A set names its members by their labels, or else by their names: `Pumps: a and b, from a common cause`. Where
+    members share a label, it adds their names.
     """
     group = definitions.get(definition.owner)
     if definition.label or not isinstance(group, Block) or group.word != "common_cause":
@@ -86,8 +86,8 @@ def label_of(definition: Definition, definitions: Mapping[str, Definition]) -> s
     if not others:
         return f"{heading}{last} alone"
     if len(names) == len(everyone) > _MOST_NAMED:
-        return f"{heading}all {len(names)} together"
-    return f"{heading}{', '.join(others)} and {last} together"
+        return f"{heading}all {len(names)}, from a common cause"
+    return f"{heading}{', '.join(others)} and {last}, from a common cause"
 
 
 def _member_words(name: str, labels: Mapping[str, str]) -> str:
