@@ -97,6 +97,7 @@ def test_without_probabilities_there_are_only_words(tmp_path):
         ("event pump = 0.1", "pump", ["success", "failure"], "failure if true"),
         ("event ignition = 0.1", "ignition", ["no", "yes"], "yes if true"),
         ("event ignition_system = 0.1", "ignition_system", ["success", "failure"], "failure if true"),
+        ('event ign_late = 0.1 "Delayed ignition"', "ign_late", ["no", "yes"], "yes if true"),
         ('event x = 0.1 "Person present"', "x", ["no", "yes"], "yes if true"),
         ("event alarm_works = 0.1", "alarm_works", ["yes", "no"], "yes if true"),
         ('event x = 0.1 "Alarm not working"', "x", ["success", "failure"], "failure if true"),
