@@ -7,11 +7,10 @@ state whose name says it counts as safe. That decides the order and the look of 
 from reliab.model.specification import Specification
 from reliab.model.structures import Sequence
 
-_SAFE_NAMES = frozenset({"safe", "ok", "success", "no_damage", "no_harm", "no_release"})
+_SAFE_NAMES = frozenset({"safe", "ok", "success", "safe_state", "safe_shutdown", "no_damage", "no_harm", "no_release"})
 
 
 def safe_end_states(specification: Specification) -> frozenset[str]:
-    """The end states that are named `safe`, `ok` or the like, or start with `safe_`, in capitals or not."""
+    """The end states that are named `safe`, `ok` or the like, in capitals or not."""
     states = {each.end_state for each in specification.definitions.values() if isinstance(each, Sequence)}
-    words = {state: state.casefold().replace("-", "_") for state in states}
-    return frozenset(state for state, word in words.items() if word in _SAFE_NAMES or word.startswith("safe_"))
+    return frozenset(state for state in states if state.casefold().replace("-", "_") in _SAFE_NAMES)

@@ -1,12 +1,23 @@
 """The tables of what a model asks: its measures, and the probabilities of its events."""
 
+from collections.abc import Sequence
+
 from reliab.analyses.queries.attempts import Attempt
 from reliab.analyses.queries.compute import query
 from reliab.analyses.queries.result import NumberResult, Result
 from reliab.model.definitions import TWO_STATES, Parameter
 from reliab.model.specification import NumberQuery, Query, Specification
 from reliab.model.structures import EventTree
-from reliab.model.terms import Expression, ParameterName, Reference, used_names
+from reliab.model.terms import (
+    Expression,
+    Occurrence,
+    ParameterName,
+    Question,
+    Reference,
+    Summary,
+    Term,
+    parts,
+)
 from reliab.output.tables import REPORT_DIGITS, Cell, ResultTable, with_given
 from reliab.output.units import Measured, Probability, time_cell
 from reliab.report.quoting import as_written, reason_of
@@ -16,8 +27,23 @@ from reliab.request.scenario import Scenario
 def required_measures(specification: Specification, attempt: Attempt) -> list[Expression]:
     """The parameters that ask the model something, and that the asserts which were judged name."""
     sides = [side for requirement, _ in attempt.verdicts for side in (requirement.left, requirement.right)]
-    names = dict.fromkeys(use.name for side in sides for use in used_names(side) if isinstance(use, ParameterName))
-    return [ParameterName(name) for name in names if specification.questions_in(ParameterName(name))]
+    return _measures_in(specification, sides)
+
+
+def _measures_in(specification: Specification, expressions: Sequence[Expression]) -> list[Expression]:
+    """The parameters in `expressions` that ask the model something.
+
+    One inside an average or its like is left out, since its value at one instant is not what was asked for.
+    """
+    found: dict[Expression, None] = {}
+    stack: list[Term] = list(reversed(expressions))
+    while stack:
+        term = stack.pop()
+        if isinstance(term, ParameterName) and specification.questions_in(term):
+            found[ParameterName(term.name)] = None
+        elif not isinstance(term, Summary | Occurrence | Question):
+            stack += reversed(parts(term))
+    return list(found)
 
 
 def measures_table(scenario: Scenario, attempt: Attempt) -> ResultTable:
@@ -28,8 +54,11 @@ def measures_table(scenario: Scenario, attempt: Attempt) -> ResultTable:
     at_the_mission = [each.expression for each in numbers if each.given is None and each.time is None]
     if not scenario.values.forced:  # asserts leave interventions out, and queries do not
         plain = [expression for expression, found in answers if not found.given and expression in at_the_mission]
-        behind = specification.parameters_in(*required_measures(specification, attempt), *plain)
-        named = [measure for measure in map(ParameterName, behind) if specification.questions_in(measure)]
+        named = _measures_in(specification, [*required_measures(specification, attempt), *plain])
+        for measure in named:  # it grows meanwhile
+            assert isinstance(measure, ParameterName)
+            inner = _measures_in(specification, [specification.definitions[measure.name].quantities()[0].expression])
+            named += [each for each in inner if each not in named]
         answers += [(measure, query(scenario, measure)) for measure in named if measure not in at_the_mission]
     rows: list[list[Cell]] = []
     for expression, found in answers:

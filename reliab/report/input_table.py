@@ -1,6 +1,7 @@
 """The table of a model's inputs: each as it is written, with the value that it comes to, its source and its place."""
 
 import re
+import time
 from collections.abc import Container, Iterator
 from contextlib import suppress
 
@@ -16,13 +17,14 @@ from reliab.report.inputs import Input, inputs_of
 from reliab.report.quoting import as_written, where
 from reliab.request.cases import Changes
 from reliab.request.scenario import Scenario
-from reliab.watch import watching
+from reliab.watch import seconds_left, watching
 
 _HEADER = ("Input", "Label", "As written", "Value", "Source", "Where")
 _INDEX = re.compile(r"\[[0-9]+\]")
 _UNITS: dict[int | None, Unit] = {1: HOURS, -1: PER_HOUR}  # of a bare number, by the power of time in its kind
 _JOINT = re.compile("->|--")  # of a transition or a link, for which two stars would read as every pair
-_SECONDS_PER_QUESTION = 2.0  # for an input that asks the model something
+_SECONDS_FOR_QUESTIONS = 5.0  # for all inputs that ask the model something
+_SHARE_FOR_QUESTIONS = 0.1  # or so much of a time limit
 _FEWEST_ALIKE = 4  # indexed inputs that share one row
 
 
@@ -45,15 +47,16 @@ def input_table(scenario: Scenario, loaded: Specification, new_time: bool) -> Re
         return [each.citation or _through_parameters(each, cited), where(each.place, specification)]
 
     dynamic = specification.all_in_dynamics()
+    deadline = time.monotonic() + min(_SECONDS_FOR_QUESTIONS, _SHARE_FOR_QUESTIONS * seconds_left())
     rows: list[list[Cell]] = []
     for each in _mission(scenario.values.mission):
         if new_time:
             source: list[Cell] = [_set_in_place_of(as_written(loaded.mission) if loaded.mission else None), ""]
         else:
             source = origin(each)
-        rows.append([each.name, each.label, each.written, _value(scenario, each), *source])
+        rows.append([each.name, each.label, each.written, _value(scenario, each, deadline), *source])
     for each in inputs:
-        value = None if each.name in dynamic and each.kind is PROBABILITY else _value(scenario, each)
+        value = None if each.name in dynamic and each.kind is PROBABILITY else _value(scenario, each, deadline)
         rows.append([each.name, each.label, each.written, value, *origin(each)])
     unsourced = sum(not origin(each)[0] for each in inputs if each.expression) if cited else 0
     shown = list(_alike_once(rows))
@@ -78,13 +81,15 @@ def _mission(mission: Expression | None) -> list[Input]:
     return [Input("mission", as_written(mission), mission.place, mission, TIME, "Mission time")] if mission else []
 
 
-def _value(scenario: Scenario, given: Input) -> Cell:
-    """What an input comes to. None if it is no number, lacks a time or a probability, or takes long to solve."""
+def _value(scenario: Scenario, given: Input, deadline: float) -> Cell:
+    """What an input comes to. None if it is no number, lacks a time or a probability, or is unsolved at `deadline`."""
     expression = given.expression
     if expression is None:
         return None
-    asks = bool(scenario.specification.questions_in(expression))
-    with suppress(ReliabError), watching(_SECONDS_PER_QUESTION if asks else None):
+    seconds = deadline - time.monotonic() if scenario.specification.questions_in(expression) else None
+    if seconds is not None and seconds <= 0:
+        return None
+    with suppress(ReliabError), watching(seconds):
         value = single(scenario.values.value_of(expression, given.kind))
         if given.kind is PROBABILITY:
             return Probability(float(value), float(1 - value))
@@ -109,12 +114,12 @@ def _alike_once(rows: list[list[Cell]]) -> Iterator[list[Cell]]:
 
 def _starred(row: list[Cell]) -> list[Cell]:
     """`row` without the indices in its name, and in the names of its own part that its number is written with."""
-    name, label, written, *rest = row
-    assert isinstance(name, str) and isinstance(written, str)
+    name, label, written, value, source, place = row
+    assert isinstance(name, str) and isinstance(written, str) and isinstance(source, str)
     for index in reversed(list(_INDEX.finditer(name))):
         own = name[: index.end()]
-        written = written.replace(own, _INDEX.sub("[*]", own))
-    return [_INDEX.sub("[*]", name), label, written, *rest]
+        written, source = (text.replace(own, _INDEX.sub("[*]", own)) for text in (written, source))
+    return [_INDEX.sub("[*]", name), label, written, value, source, place]
 
 
 def _notes(scenario: Scenario, inputs: list[Input], has_dynamics: bool, has_patterns: bool) -> list[str]:
@@ -129,6 +134,8 @@ def _notes(scenario: Scenario, inputs: list[Input], has_dynamics: bool, has_patt
         notes.append("A distribution counts with its mean, except in an analysis of uncertainty.")
     if has_dynamics:
         notes.append("An event under a dynamic gate or a rule has no value here, since it depends on other events.")
+    if scenario.values.forced:
+        notes.append("The values are those of the model as it is written, without the interventions.")
     if has_patterns:
         notes.append("A name with [*] stands for every index.")
     return notes

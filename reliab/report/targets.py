@@ -1,10 +1,12 @@
 """Which numbers and events of a model get a chapter in its report, with those that matter most first."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 from reliab.analyses.event_trees.result import Sequences
 from reliab.analyses.queries.attempts import Attempt
 from reliab.analyses.queries.compute import queries_of
+from reliab.errors import ReliabError
 from reliab.model.blocks.block import Block
 from reliab.model.definitions import TWO_STATES, Event
 from reliab.model.specification import NumberQuery, Query, Specification
@@ -13,8 +15,10 @@ from reliab.model.terms import Expression, Formula, Operation, ParameterName, Qu
 from reliab.report.answers import required_measures
 from reliab.report.end_states import leading_end_states
 from reliab.request.scenario import Scenario
+from reliab.watch import watching
 
 MOST_TARGETS = 6  # of each kind
+_SECONDS_TO_CHOOSE = 1.0  # between a formula and its negation
 
 
 class Targets(NamedTuple):
@@ -48,7 +52,7 @@ def targets_of(scenario: Scenario, attempt: Attempt, outcomes: Sequences | None)
             questions.append(query.question)
         elif query.given is None:
             questions += _questions_outside_totals(specification, query.expression)
-    asked = [_failure_in(question.target) for question in questions if question.given is None]
+    asked = [_failure_in(scenario, question.target) for question in questions if question.given is None]
     if not specification.queries:
         ends = leading_end_states(specification, outcomes) if outcomes and not numbers else []
         numbers += [end for end in ends if not isinstance(end, Formula)]
@@ -87,9 +91,13 @@ def _loose_tops(scenario: Scenario) -> list[Formula]:
     return [top for top in tops if top not in in_trees and not specification.initiator(top)]
 
 
-def _failure_in(formula: Formula) -> Formula:
-    """`formula` without a `not` around it. What is worth analysing in `P(not down)` is how `down` comes about."""
-    return formula.operands[0] if isinstance(formula, Operation) and formula.operator == "not" else formula
+def _failure_in(scenario: Scenario, formula: Formula) -> Formula:
+    """The rarer of `not x` and `x`, which is the failure: `down` for `P(not down)`, but `not works` as it stands."""
+    if isinstance(formula, Operation) and formula.operator == "not":
+        with suppress(ReliabError), watching(_SECONDS_TO_CHOOSE):
+            if scenario.number(formula) > 0.5:
+                return formula.operands[0]
+    return formula
 
 
 def _has_causes(specification: Specification, formula: Formula) -> bool:

@@ -355,3 +355,9 @@ def test_a_probability_in_a_frequency_that_shares_a_cause_with_the_branches_gets
         events + "event_tree t { frequency = 1 per year; sequence s: alarm or power, trip or power }"
     )
     assert as_advised.value("frequency(s)") * 8760 == pytest.approx(0.01 + 0.99 * 1e-6)
+
+
+def test_so_does_one_in_the_frequency_of_a_tree_that_hands_on():
+    first = "event a = 0.1; event b = 0.01; event_tree t { frequency = 1 per year * P(b); sequence s: a -> bad }"
+    with pytest.warns(reliab.ReliabWarning, match="frequency of `u` and its branches both depend on `b`"):
+        reliab.loads(first + "; event_tree u { frequency = frequency(t.bad); sequence r: b -> worse }")

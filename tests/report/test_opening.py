@@ -160,6 +160,22 @@ def test_a_time_limit_leaves_out_analyses_and_not_the_verdict(tmp_path, monkeypa
     assert ["Left out: the time limit leaves no time for it."] in found["top"]
 
 
+@pytest.mark.parametrize(
+    "asked", ["query long_run(u)", "param s = long_run(u); query b; assert s < 1", "query b; assert long_run(u) < 1"]
+)
+def test_a_parameter_inside_a_measure_is_not_read_at_one_instant(tmp_path, asked):
+    found = sheets(
+        written(f"event a = repairable(1e-3, 0.1); event b = 0.5; param u = P(a); {asked}", tmp_path / "r.xlsx")
+    )
+    assert "u" not in [*found, *(row[0] for row in found.get("Measures", ()) if row)]
+
+
+@pytest.mark.parametrize(("gate", "chapter"), [("not a or not b", "not g"), ("a and b", "g")])
+def test_the_chapter_of_a_negation_is_on_its_rarer_side(tmp_path, gate, chapter):
+    found = sheets(written(f"event a = 0.01; event b = 0.02; gate g = {gate}; query P(not g)", tmp_path / "r.xlsx"))
+    assert [row["Events"] for row in records(found[chapter], "Rank")] == ["a, b"]
+
+
 def test_only_rankings_are_cut_short(tmp_path):
     text = "mission 1 year; markov m { for i in 0 to 39 { s[i] -> s[i + 1]: 50 per year } }; query m is s[40]"
     found = chapters(written(text, tmp_path / "r.html"))

@@ -49,8 +49,7 @@ def _initiator_faults(specification: Specification, tree: EventTree) -> Iterator
         yield Diagnostic(f"the frequency of `{tree.name}` depends on itself", tree.place, "through an outcome")
         return
     terms = specification.through_parameters(tree.frequency)
-    questions = [term for term in terms if isinstance(term, Question)]
-    if not questions:
+    if not any(isinstance(term, Question) for term in terms):
         return
     branches = set(specification.cone(map(Reference, tree.sequences)))
 
@@ -62,10 +61,19 @@ def _initiator_faults(specification: Specification, tree: EventTree) -> Iterator
         message = f"the initiator of `{tree.name}` and its branches both depend on {shared}"
         hint = "write the initiator and the branches as one gate, and ask for its `frequency`"
         yield Diagnostic(message, tree.place, hint)
-    elif shared := shared_by(question.target for question in questions):
+    elif shared := shared_by(_factors(specification, tree)):
         message = f"a `P(...)` in the frequency of `{tree.name}` and its branches both depend on {shared}"
         hint = "they are multiplied as if independent, which can be far too low; make that the tree's first branch"
         yield Diagnostic.warning(message, tree.place, hint)
+
+
+def _factors(specification: Specification, tree: EventTree) -> Iterator[Formula]:
+    """What each `P(...)` asks about in the frequency of `tree`, and in those of the trees that hand on to it."""
+    for each in (tree, *specification.needed(*tree.terms())):
+        if isinstance(each, EventTree) and each.frequency:
+            terms = specification.through_parameters(each.frequency)
+            in_measures = {id(term.question) for term in terms if isinstance(term, Occurrence)}
+            yield from (term.target for term in terms if isinstance(term, Question) and id(term) not in in_measures)
 
 
 def _transfer_warnings(specification: Specification, tree: EventTree) -> Iterator[Diagnostic]:
