@@ -36,7 +36,8 @@ from reliab.model.blocks.block import Block
 from reliab.model.blocks.fleet import Fleet
 from reliab.model.definitions import Defense, Definition, Layer, Parameter
 from reliab.model.inspection import changes_with_time, distributions_in, lacks_probability
-from reliab.model.structures import Markov, Upgrade
+from reliab.model.specification import Specification
+from reliab.model.structures import EventTree, Markov, Upgrade
 from reliab.model.terms import (
     Disconnected,
     Expression,
@@ -81,6 +82,14 @@ def sections(scenario: Scenario, targets: Targets) -> Iterator[Section]:
         names = name_list([title_of(target) for target in left], most=MOST_TARGETS)
         gap = Note(f"These have no chapter: {names}. The commands of the analyses take any target.", is_a_gap=True)
         yield Section("Not analysed", [("", lambda: gap)])
+    elif not (numbers or totals or events) and _asks_nothing_of_its_trees(scenario.specification):
+        hint = "The model asks nothing of its event trees. A `query` for a frequency or an event gives it a chapter."
+        yield Section("Not analysed", [("", partial(Note, hint, is_a_gap=True))])
+
+
+def _asks_nothing_of_its_trees(specification: Specification) -> bool:
+    has_trees = any(isinstance(definition, EventTree) for definition in specification.definitions.values())
+    return has_trees and not specification.queries and not specification.requirements
 
 
 def _with_defaults(

@@ -11,6 +11,7 @@ _ALL_DIGITS = 15  # that a float is sure to keep
 _LONG_TEXT = 18  # letters; a column with more in a cell may be wrapped, if need be inside a word
 _FEW_ROWS = 10  # a table with no more is printed on one sheet
 _ROUND_THOUSANDS = re.compile(r"[0-9.]+e\+0[4-6]\b")
+_LINE_NUMBER = re.compile(r":[0-9]+$")
 _TONES = {HOLDS: "good", FAILS: "bad", UNJUDGED: "bad"}
 
 
@@ -76,4 +77,6 @@ def _number(text: str) -> str:
 
 def _text_cell(text: str, look: str, anchors: Mapping[str, str]) -> str:
     content = f'<a href="#{anchors[text]}">{escape(text)}</a>' if text in anchors else escape(text)
+    if look == "prose":
+        content = _LINE_NUMBER.sub(r"<span>\g<0></span>", content)  # broken in two, it would read as another
     return f'<td class="{look}">{content}</td>'

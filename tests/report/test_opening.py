@@ -176,6 +176,12 @@ def test_the_chapter_of_a_negation_is_on_its_rarer_side(tmp_path, gate, chapter)
     assert [row["Events"] for row in records(found[chapter], "Rank")] == ["a, b"]
 
 
+def test_a_plant_with_too_many_end_states_says_that_none_is_analysed(tmp_path):
+    text = "for i in 1 to 13 { event e[i] = 0.1; event_tree t[i] { frequency = 1 per year; sequence s[i]: e[i] -> bad[i] } }"
+    found = sheets(written(text, tmp_path / "r.xlsx"))
+    assert ("Not analysed" in found, ["Parts left out: 1"] in found["Summary"]) == (True, True)
+
+
 def test_only_rankings_are_cut_short(tmp_path):
     text = "mission 1 year; markov m { for i in 0 to 39 { s[i] -> s[i + 1]: 50 per year } }; query m is s[40]"
     found = chapters(written(text, tmp_path / "r.html"))
