@@ -301,10 +301,10 @@ class Specification:
 
     def initiator(self, formula: Formula) -> EventTree | None:
         """The event tree of which `formula` is an outcome: a sequence, an end state, or gates that need one of them."""
-        return tree_of_outcome(self, formula) if self._has_event_trees else None
+        return tree_of_outcome(self, formula) if self.has_event_trees else None
 
     @cached_property
-    def _has_event_trees(self) -> bool:
+    def has_event_trees(self) -> bool:
         return any(isinstance(definition, EventTree) for definition in self.definitions.values())
 
     def states(self, target: Formula) -> tuple[str, ...]:

@@ -24,18 +24,12 @@ from reliab.report.quoting import as_written, reason_of
 from reliab.request.scenario import Scenario
 
 
-def required_measures(specification: Specification, attempt: Attempt) -> list[Expression]:
-    """The parameters that ask the model something, and that the asserts which were judged name."""
-    sides = [side for requirement, _ in attempt.verdicts for side in (requirement.left, requirement.right)]
-    return _measures_in(specification, sides)
-
-
-def _measures_in(specification: Specification, expressions: Sequence[Expression]) -> list[Expression]:
+def measures_in(specification: Specification, expressions: Sequence[Expression]) -> list[ParameterName]:
     """The parameters in `expressions` that ask the model something.
 
     One inside an average or its like is left out, since its value at one instant is not what was asked for.
     """
-    found: dict[Expression, None] = {}
+    found: dict[ParameterName, None] = {}
     stack: list[Term] = list(reversed(expressions))
     while stack:
         term = stack.pop()
@@ -53,11 +47,9 @@ def measures_table(scenario: Scenario, attempt: Attempt) -> ResultTable:
     numbers = [each for each in specification.queries if isinstance(each, NumberQuery)]
     at_the_mission = [each.expression for each in numbers if each.given is None and each.time is None]
     if not scenario.values.forced:  # asserts leave interventions out, and queries do not
-        plain = [expression for expression, found in answers if not found.given and expression in at_the_mission]
-        named = _measures_in(specification, [*required_measures(specification, attempt), *plain])
+        named = measures_in(specification, [*attempt.judged_sides(), *attempt.plain_numbers()])
         for measure in named:  # it grows meanwhile
-            assert isinstance(measure, ParameterName)
-            inner = _measures_in(specification, [specification.definitions[measure.name].quantities()[0].expression])
+            inner = measures_in(specification, [specification.definitions[measure.name].quantities()[0].expression])
             named += [each for each in inner if each not in named]
         answers += [(measure, query(scenario, measure)) for measure in named if measure not in at_the_mission]
     rows: list[list[Cell]] = []

@@ -37,7 +37,7 @@ from reliab.model.blocks.fleet import Fleet
 from reliab.model.definitions import Defense, Definition, Layer, Parameter
 from reliab.model.inspection import changes_with_time, distributions_in, lacks_probability
 from reliab.model.specification import Specification
-from reliab.model.structures import EventTree, Markov, Upgrade
+from reliab.model.structures import Markov, Upgrade
 from reliab.model.terms import (
     Disconnected,
     Expression,
@@ -88,8 +88,7 @@ def sections(scenario: Scenario, targets: Targets) -> Iterator[Section]:
 
 
 def _asks_nothing_of_its_trees(specification: Specification) -> bool:
-    has_trees = any(isinstance(definition, EventTree) for definition in specification.definitions.values())
-    return has_trees and not specification.queries and not specification.requirements
+    return specification.has_event_trees and not specification.queries and not specification.requirements
 
 
 def _with_defaults(

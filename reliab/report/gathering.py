@@ -13,7 +13,6 @@ from reliab.model.coupling import dynamic_gates
 from reliab.model.dynamic import Rule
 from reliab.model.specification import Specification
 from reliab.model.spelling import spell, spell_rule
-from reliab.model.structures import EventTree
 from reliab.output.tables import Cell, ResultTable
 from reliab.report import pictures
 from reliab.report.answers import measures_table, probabilities_table
@@ -107,7 +106,7 @@ def _chapter_of(title: str, table: ResultTable) -> Chapter:
 
 def _event_trees(scenario: Scenario, budget: _Budget) -> list[Item]:
     """The end states and sequences, after their averages if they change with time."""
-    if not any(isinstance(definition, EventTree) for definition in scenario.specification.definitions.values()):
+    if not scenario.specification.has_event_trees:
         return []
     found = budget.made(partial(sequences, scenario, None))
     if isinstance(found, Sequences) and found.time and found.frequencies:

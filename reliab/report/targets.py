@@ -9,10 +9,10 @@ from reliab.analyses.queries.compute import queries_of
 from reliab.errors import ReliabError
 from reliab.model.blocks.block import Block
 from reliab.model.definitions import TWO_STATES, Event
-from reliab.model.specification import NumberQuery, Query, Specification
+from reliab.model.specification import Query, Specification
 from reliab.model.structures import EventTree, Sequence
 from reliab.model.terms import Expression, Formula, Operation, ParameterName, Question, Reference, Total, walk
-from reliab.report.answers import required_measures
+from reliab.report.answers import measures_in
 from reliab.report.end_states import leading_end_states
 from reliab.request.scenario import Scenario
 from reliab.watch import watching
@@ -40,11 +40,12 @@ def targets_of(scenario: Scenario, attempt: Attempt, outcomes: Sequences | None)
     A model with event trees that asks nothing gets the leading end states among their `outcomes`.
     """
     specification = scenario.specification
-    answered = [query for query, _ in attempt.answers if isinstance(query, NumberQuery)]
-    queried = [query.expression for query in answered if query.given is None and query.time is None]
-    sides = [side for requirement, _ in attempt.verdicts for side in (requirement.left, requirement.right)]
-    numbers = [*required_measures(specification, attempt), *(side for side in sides if isinstance(side, Total))]
-    numbers = list(dict.fromkeys([*numbers, *queried]))
+    sides = attempt.judged_sides()
+    required: list[Expression] = [
+        *measures_in(specification, sides),
+        *(side for side in sides if isinstance(side, Total)),
+    ]
+    numbers = list(dict.fromkeys([*required, *attempt.plain_numbers()]))
 
     questions = [question for side in sides for question in _questions_outside_totals(specification, side)]
     for query in specification.queries:

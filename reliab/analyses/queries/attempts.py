@@ -10,6 +10,7 @@ from reliab.analyses.queries.result import Result, Run, Verdict
 from reliab.errors import ReliabError
 from reliab.model.specification import NumberQuery, Query, Requirement
 from reliab.model.spelling import spell_query, spell_requirement
+from reliab.model.terms import Expression
 from reliab.request.scenario import Scenario
 from reliab.watch import seconds_left
 
@@ -39,6 +40,15 @@ class Attempt(NamedTuple):
         asserts = tuple(verdict for _, verdict in self.verdicts)
         passed = all(verdict.passed for verdict in asserts) and not self.unjudged()
         return Run(results=tuple(result for _, result in self.answers), asserts=asserts, passed=passed)
+
+    def judged_sides(self) -> list[Expression]:
+        """Both sides of each assert that has a verdict."""
+        return [side for requirement, _ in self.verdicts for side in (requirement.left, requirement.right)]
+
+    def plain_numbers(self) -> list[Expression]:
+        """The numbers that were answered at the mission, and without evidence."""
+        answered = [query for query, _ in self.answers if isinstance(query, NumberQuery)]
+        return [query.expression for query in answered if query.given is None and query.time is None]
 
     def unjudged(self) -> list[Refusal]:
         """The refusals of asserts."""
